@@ -1,0 +1,1 @@
+"""JSON Schemas of the spec and of the results, installed as specgen.schemas."""

@@ -1,0 +1,94 @@
+"""Errors and warnings that point at a place in a spec."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+_EXCERPT_WIDTH = 100
+
+
+class Location(NamedTuple):
+    """A place in a file. Lines and columns count from 1; `source` is the text of that line."""
+
+    path: str
+    line: int = 1
+    column: int = 1
+    source: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.line}:{self.column}"
+
+
+class Message(NamedTuple):
+    location: Location
+    text: str
+    severity: Literal["error", "warning"] = "error"
+
+    def __str__(self) -> str:
+        label = "warning: " if self.severity == "warning" else ""
+        return printable(f"{self.location}: {label}{self.text}")
+
+    def with_excerpt(self) -> str:
+        """The message, then its source line with a caret under the place."""
+        _, line, column, source = self.location
+        if not source.strip():
+            return str(self)
+        start = max(0, column - 1 - _EXCERPT_WIDTH // 2) if len(source) > _EXCERPT_WIDTH else 0
+        shown = printable(source[start : start + _EXCERPT_WIDTH]).rstrip()
+        gutter = f"{line:>5}"
+        return f"{self}\n{gutter} | {shown}\n{' ' * len(gutter)} | {' ' * (column - 1 - start)}^"
+
+
+class SpecError(Exception):
+    """A spec that cannot be used. `messages` holds every error found, in file order."""
+
+    def __init__(self, messages: Iterable[Message]) -> None:
+        self.messages = in_file_order(messages)
+        super().__init__(self.messages)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.messages))
+
+
+class SetupError(Exception):
+    """The machine lacks something that the request needs. The text says what to install."""
+
+
+class UsageError(Exception):
+    """A request that cannot be met as asked. The text says what to change."""
+
+
+def error_at(location: Location, text: str) -> SpecError:
+    return SpecError([Message(location, text)])
+
+
+def warning_at(location: Location, text: str) -> Message:
+    return Message(location, text, "warning")
+
+
+def in_file_order(messages: Iterable[Message]) -> tuple[Message, ...]:
+    return tuple(sorted(dict.fromkeys(messages), key=lambda message: message.location))
+
+
+def printable(text: str) -> str:
+    """One line with no control characters, so that a spec's text cannot steer a terminal or a CI log."""
+    return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
+
+
+def quoted(text: str, width: int = 60) -> str:
+    return f"'{text}'" if len(text) <= width else f"'{text[: width - 1]}…'"
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    by_folded = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.65)
+    return f"did you mean {quoted(by_folded[close[0]])}?" if close else None
+
+
+def listed(names: Iterable[str], most: int = 5) -> str:
+    """Quoted names as a phrase: 'a', 'b' and 3 more."""
+    shown = [quoted(name) for name in names]
+    if len(shown) > most:
+        shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

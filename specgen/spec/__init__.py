@@ -1,0 +1,1 @@
+"""Text to Spec: decoding, YAML with positions, quantities and validation."""

@@ -1,0 +1,175 @@
+"""Reading series, groups and their failover."""
+
+from typing import Literal, get_args
+
+from specgen import limits
+from specgen.messages import Location, Message, did_you_mean, quoted
+from specgen.spec import numbers, quantities
+from specgen.spec.fields import Fields, entries, keyword
+from specgen.spec.numbers import BadValue
+from specgen.spec.tree import Items, Node, Pairs, Text
+from specgen.spec.types import Block, Failover, Member, Mode, Quantity, Ref
+
+_MODES: dict[str, Mode] = {keyword(mode): mode for mode in get_args(Mode)}
+_MODES["active_passive"] = "active-standby"
+
+
+def read_member(
+    node: Node, messages: list[Message], owner: str, at: Location, name: str | None = None
+) -> Member:
+    """A name or a block. After an error, an empty series stands in."""
+    if isinstance(node, Pairs):
+        return read_block(Fields(node, "block", owner, at, messages), name)
+    if isinstance(node, Text) and node.text:
+        return Ref(node.text, node.location)
+    if isinstance(node, Items):
+        text = "a bare list does not say how its members combine; write {series: […]} or {parallel: […]}"
+    else:
+        text = "a block is missing here; write a name, or a series, parallel or replicas block"
+    messages.append(Message(at, f"{owner}: {text}"))
+    return Block("series", (), 0, 0, at)
+
+
+def read_members(fields: Fields, key: str) -> tuple[Member, ...]:
+    if key not in fields:
+        return ()
+    members = [read_member(node, fields.messages, fields.owner, node.location) for node in fields.items(key)]
+    if not members and key != "depends_on":
+        fields.error(fields.key_location(key), f"'{key}' is empty; list at least one component or block")
+    seen = set()
+    for member in members:
+        # `across` may repeat a zone, to put more copies in it.
+        if isinstance(member, Ref) and key != "across":
+            if member.name in seen:
+                fields.error(
+                    member.location,
+                    f"{quoted(member.name)} is in this list twice, and a name used twice is one thing; "
+                    f"for independent copies write {{replicas: 2, of: {member.name}}}",
+                )
+            seen.add(member.name)
+    return tuple(members)
+
+
+def read_block(fields: Fields, name: str | None = None) -> Block:
+    """`name` is the block's key under `blocks`; its own `name` then serves as a title."""
+    kind: Literal["series", "parallel", "replicas"]
+    kind = "series" if "series" in fields else "parallel" if "parallel" in fields else "replicas"
+    members = read_members(fields, "of" if kind == "replicas" else kind)
+    size = _read_replicas(fields, members) if kind == "replicas" else len(members)
+    need = size if kind == "series" else _read_need(fields, size)
+    failover = fields.nested("failover", "failover")
+    block = Block(
+        kind,
+        members,
+        size,
+        need,
+        fields.location,
+        name=name or fields.text("name"),
+        title=fields.text("title") or (fields.text("name") if name else None),
+        description=fields.text("description"),
+        depends_on=read_members(fields, "depends_on"),
+        across=read_members(fields, "across"),
+        crews=fields.value("repair", _crews),
+        restore_time=fields.quantity("restore_time", quantities.duration, "duration"),
+        common_cause=fields.quantity("common_cause", quantities.probability, "probability"),
+        failover=_read_failover(failover, members, need, kind == "parallel") if failover else None,
+    )
+    if fields.sound and block.failover and not block.spares:
+        fields.warn(block.failover.location, "with no spare there is nothing to fail over to; lower 'need'")
+    if fields.sound and len(block.across) > size:
+        text = f"'across' lists {len(block.across)} entries for {size} copies, so the last go unused"
+        fields.warn(fields.key_location("across"), f"{text}; add replicas, or shorten the list")
+    return block
+
+
+def _read_replicas(fields: Fields, members: tuple[Member, ...]) -> int:
+    if len(members) > 1:
+        fields.error(fields.key_location("of"), "'of' is one block; to copy several, write {series: […]}")
+    size = fields.value("replicas", numbers.whole_number)
+    if size == 0:
+        fields.error(fields.key_location("replicas"), "'replicas' is zero; write 1 or more")
+    if size and size > limits.COMPONENTS:
+        fields.error(
+            fields.key_location("replicas"),
+            f"{size:,} replicas is over the limit of {limits.COMPONENTS:,}; model a rack or a cell as one",
+        )
+    return size or 0
+
+
+def _read_need(fields: Fields, size: int) -> int:
+    need, spares = fields.value("need", numbers.whole_number), fields.value("spares", numbers.whole_number)
+    if not size:
+        return 1
+    if need is not None and not 1 <= need <= size:
+        fields.error(fields.key_location("need"), f"need is {need} of {size} members; write 1 to {size}")
+    elif spares is not None and spares >= size:
+        text = f"spares is {spares} of {size} members, which leaves none needed; write 0 to {size - 1}"
+        fields.error(fields.key_location("spares"), text)
+    elif need is not None and spares is not None and need + spares != size:
+        text = f"need {need} and spares {spares} do not add up to {size} members; keep one of them"
+        fields.error(fields.key_location("spares"), text)
+    else:
+        return need or (1 if spares is None else size - spares)
+    return 1
+
+
+def _crews(text: str) -> int | None:
+    word = keyword(numbers.tidy(text))
+    if word in ("parallel", "sequential"):
+        return 1 if word == "sequential" else None
+    count = word.removesuffix("s").removesuffix("_crew")
+    if count.isdecimal() and int(count):
+        return int(count)
+    remedy = (
+        did_you_mean(word, ("parallel", "sequential")) or "write parallel, sequential or a number of crews"
+    )
+    raise BadValue(f"is not a way to repair; {remedy}")
+
+
+def _mode(text: str) -> Mode:
+    mode = _MODES.get(keyword(numbers.tidy(text)))
+    if mode is None:
+        raise BadValue("is not a failover mode; write cluster, active-standby or active-active")
+    return mode
+
+
+def _read_failover(
+    fields: Fields, members: tuple[Member, ...], need: int, is_parallel: bool
+) -> Failover | None:
+    mode = fields.value("mode", _mode)
+    counted = members[:need] if mode == "active-standby" else members
+    times = _read_times(fields, members, counted, is_parallel)
+    probability = fields.quantity("fault_probability", quantities.probability, "probability")
+    recovery = fields.quantity("fault_recovery", quantities.duration, "duration")
+    if recovery and "fault_probability" not in fields:
+        fields.warn(recovery.location, "'fault_recovery' counts for nothing alone; add 'fault_probability'")
+    return Failover(mode, times, fields.location, probability, recovery) if mode and fields.sound else None
+
+
+def _read_times(
+    fields: Fields, members: tuple[Member, ...], counted: tuple[Member, ...], is_parallel: bool
+) -> tuple[Quantity, ...]:
+    node = fields.node("time")
+    names = [member.name for member in members if member.name]
+    keys = entries(node, []) if isinstance(node, Pairs) else {}
+    is_range = any(keyword(key) in ("value", "low", "high") and key not in names for key in keys)
+    if not isinstance(node, Pairs) or is_range:
+        time = fields.quantity("time", quantities.duration, "duration")
+        return (time,) if time else ()
+    if not is_parallel:
+        fields.error(node.location, "replicas are alike, so they have one 'time'; write a single duration")
+        return ()
+    times = {}
+    for name, (key, value) in fields.named("time").items():
+        times[name] = fields.quantity("time", quantities.duration, "duration", value)
+        if name not in names:
+            remedy = did_you_mean(name, names) or "use the names in 'parallel'"
+            fields.error(key.location, f"{quoted(name)} is not a member of this group; {remedy}")
+    for member in counted if fields.sound else ():
+        if not member.name:
+            fields.error(member.location, "'time' goes by name, and this member has none; give it a 'name'")
+        elif member.name not in times:
+            fields.error(
+                node.location, f"'time' leaves out {quoted(member.name)}; add what its failure costs"
+            )
+    return tuple(time for member in counted if (time := times.get(member.name or "")))

@@ -1,0 +1,78 @@
+"""What the JSON Schema says of one mapping: which keys it may, must and must not have, and of what type.
+
+Each mapping is validated by itself, as its keys with an empty value of the same type. So thousands of like
+components cost one validation, and nesting costs no recursion. Values are left to `quantities`, which takes
+more spellings than the schema's patterns do.
+"""
+
+import json
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any, Literal, NamedTuple
+
+from jsonschema import Draft202012Validator, ValidationError
+from jsonschema.validators import extend
+
+Definition = Literal["file", "defaults", "component", "block", "architecture", "failover", "range"]
+Form = Literal["text", "list", "mapping"]
+
+_EMPTY: dict[Form, Any] = {"text": "", "list": [], "mapping": {}}
+
+
+class Fault(NamedTuple):
+    key: str | None  # None: the mapping as a whole
+    text: str
+    is_type: bool = False
+
+
+def schema_text(name: str = "spec") -> str:
+    return files("specgen.schemas").joinpath(f"{name}.schema.json").read_text("utf-8")
+
+
+@cache
+def _definitions() -> dict[str, Any]:
+    definitions: dict[str, Any] = json.loads(schema_text())["$defs"]
+    return definitions
+
+
+def keys_of(definition: Definition) -> dict[str, Any]:
+    name = "structure" if definition in ("block", "architecture") else definition
+    properties: dict[str, Any] = _definitions()[name]["properties"]
+    return properties
+
+
+def example_of(definition: Definition, key: str) -> str:
+    """The schema's first example of a key, as one line of YAML."""
+    return f"{key}: " + json.dumps(keys_of(definition)[key]["examples"][0]).replace('"', "")
+
+
+@cache
+def _validator(definition: Definition) -> Any:
+    def is_text(_: object, instance: object) -> bool:
+        return isinstance(instance, str)
+
+    scalars = Draft202012Validator.TYPE_CHECKER.redefine("integer", is_text)
+    validator = extend(Draft202012Validator, type_checker=scalars)  # type: ignore[no-untyped-call]
+    return validator({"$ref": f"#/$defs/{definition}", "$defs": _definitions()})
+
+
+@lru_cache(maxsize=4096)
+def faults(definition: Definition, outline: tuple[tuple[str, Form], ...]) -> tuple[Fault, ...]:
+    instance = {key: _EMPTY[form] for key, form in outline}
+    found = (
+        _fault(definition, error, dict(outline)) for error in _validator(definition).iter_errors(instance)
+    )
+    return tuple(dict.fromkeys(fault for fault in found if fault))
+
+
+def _fault(definition: Definition, error: ValidationError, forms: dict[str, Form]) -> Fault | None:
+    if error.path:
+        key = str(error.path[0])
+        if error.validator != "type":
+            return None  # about the stand-in, not the real value
+        given = "a single value" if forms[key] == "text" else f"a {forms[key]}"
+        return Fault(key, f"'{key}' cannot be {given}; write it like '{example_of(definition, key)}'", True)
+    route = list(error.absolute_schema_path)
+    trigger = str(route[route.index("dependentSchemas") + 1]) if "dependentSchemas" in route else None
+    rule: Any = error.schema
+    return Fault(trigger, rule["errorMessage"])

@@ -1,0 +1,207 @@
+"""A validated spec. Times are in hours, rates per hour, and shares between 0 and 1."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias
+
+from specgen.messages import Location, Message
+
+HOURS_PER_YEAR = 8760.0
+HOURS_PER_MONTH = 720.0
+ON_TARGET_TOLERANCE = 1e-9
+
+Mode = Literal["cluster", "active-standby", "active-active"]
+Dimension = Literal["duration", "unavailability", "probability"]
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """One stated figure. An availability is held as its unavailability, a failure rate as its MTBF."""
+
+    key: str
+    text: str
+    value: float
+    dimension: Dimension
+    location: Location
+    bounds: tuple[float, float] | None = None  # a 90% range of `value`, the lower first
+    assumed: bool = False  # taken from `defaults`
+
+
+class Ref(NamedTuple):
+    """A use of a component or a named block."""
+
+    name: str
+    location: Location
+
+
+Member: TypeAlias = "Ref | Block"
+
+
+class Figures(NamedTuple):
+    """A component's long-run behaviour. Times are NaN where the spec gives an availability alone."""
+
+    unavailability: float
+    mtbf: float
+    mttr: float
+
+    @classmethod
+    def from_times(cls, mtbf: float, mttr: float) -> "Figures":
+        return cls(mttr / (mtbf + mttr), mtbf, mttr)
+
+    @property
+    def frequency(self) -> float:
+        return 0.0 if self.mtbf == math.inf else 1 / (self.mtbf + self.mttr)
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    name: str
+    location: Location
+    inputs: Mapping[str, Quantity]  # availability, mtbf, mttr, repair_time, recovery_time, hardware_share
+    depends_on: tuple[Member, ...] = ()
+    title: str | None = None
+    description: str | None = None
+    source: str | None = None
+    cost: float | None = None
+
+    @cached_property
+    def figures(self) -> Figures:
+        return self.figures_with(lambda quantity: quantity.value)
+
+    def figures_with(self, value_of: Callable[[Quantity], float]) -> Figures:
+        """The figures that follow from the inputs when each has the value that `value_of` gives."""
+        given = {key: value_of(quantity) for key, quantity in self.inputs.items()}
+        mtbf, mttr = given.get("mtbf"), given.get("mttr")
+        if "repair_time" in given or "recovery_time" in given:
+            repair = given.get("hardware_share", 1.0) * given.get("repair_time", 0.0)
+            mttr = given.get("recovery_time", 0.0) + repair
+        if mtbf is not None and mttr is not None:
+            return Figures.from_times(mtbf, mttr)
+        down = given["availability"]
+        if down == 1:
+            return Figures(1.0, 0.0, math.inf)
+        if mtbf is not None:
+            return Figures(down, mtbf, mtbf * down / (1 - down) if down else 0.0)
+        if mttr is None:
+            mttr = math.nan
+        return Figures(down, mttr * (1 - down) / down if down else math.inf, mttr)
+
+
+@dataclass(frozen=True, eq=False)
+class Failover:
+    mode: Mode
+    times: tuple[Quantity, ...]  # one for all members, or one for each member whose failure counts
+    location: Location
+    fault_probability: Quantity | None = None
+    fault_recovery: Quantity | None = None
+
+    def time_of(self, member: int) -> Quantity:
+        return self.times[member if len(self.times) > 1 else 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A series or a group. `replicas` has one entry in `members`, and `size` copies of it."""
+
+    kind: Literal["series", "parallel", "replicas"]
+    members: tuple[Member, ...]
+    size: int
+    need: int
+    location: Location
+    name: str | None = None
+    title: str | None = None
+    description: str | None = None
+    depends_on: tuple[Member, ...] = ()
+    across: tuple[Member, ...] = ()
+    crews: int | None = None  # None: one for each member
+    restore_time: Quantity | None = None
+    common_cause: Quantity | None = None
+    failover: Failover | None = None
+
+    @property
+    def spares(self) -> int:
+        return self.size - self.need
+
+    @property
+    def has_limited_crews(self) -> bool:
+        return self.crews is not None and self.crews < self.size
+
+    @property
+    def counted(self) -> int:
+        """How many members, from the first, start a failover when they fail."""
+        return self.need if self.failover and self.failover.mode == "active-standby" else self.size
+
+    @property
+    def parts(self) -> tuple[Member, ...]:
+        """Everything that the block is made of or depends on."""
+        return (*self.members, *self.across[: self.size], *self.depends_on)
+
+    @property
+    def settings(self) -> tuple[Quantity, ...]:
+        stated = [self.restore_time, self.common_cause]
+        if self.failover:
+            stated += [*self.failover.times, self.failover.fault_probability, self.failover.fault_recovery]
+        return tuple(dict.fromkeys(quantity for quantity in stated if quantity))
+
+
+class Target(NamedTuple):
+    unavailability: float
+    text: str
+    location: Location
+
+    def is_met_by(self, unavailability: float) -> bool:
+        return unavailability <= self.unavailability * (1 + ON_TARGET_TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Architecture:
+    name: str
+    body: Member
+    location: Location
+    title: str | None = None
+    description: str | None = None
+    target: Target | None = None  # its own, or else the spec's
+    cost: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    path: str
+    components: Mapping[str, Component]
+    blocks: Mapping[str, Block]
+    architectures: Mapping[str, Architecture]
+    digests: Mapping[str, str] = field(default_factory=dict)  # SHA-256 of each file read, the spec first
+    version: int = 1
+    title: str | None = None
+    description: str | None = None
+    authors: tuple[str, ...] = ()
+    date: str | None = None
+    status: str | None = None
+    target: Target | None = None
+    proposed: str | None = None
+    window: float = HOURS_PER_MONTH
+    max_miss_probability: float | None = None
+    downtime_cost: float | None = None
+    currency: str | None = None
+    warnings: tuple[Message, ...] = ()
+
+    def is_judged(self, architecture: str) -> bool:
+        return self.proposed in (None, architecture)
+
+    def resolve(self, member: Member) -> Component | Block:
+        if isinstance(member, Block):
+            return member
+        return self.components.get(member.name) or self.blocks[member.name]
+
+    def walk(self, *roots: Member) -> Iterator[Component | Block]:
+        """Each component and block that the roots are made of or depend on, once, in reading order."""
+        seen: set[Component | Block] = set()
+        stack = list(reversed(roots))
+        while stack:
+            item = self.resolve(stack.pop())
+            if item not in seen:
+                seen.add(item)
+                yield item
+                stack.extend(reversed(item.parts if isinstance(item, Block) else item.depends_on))

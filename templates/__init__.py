@@ -1,0 +1,1 @@
+"""Report templates, stylesheet and fonts, installed as specgen.templates."""

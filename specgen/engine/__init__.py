@@ -1,0 +1,1 @@
+"""Spec to Evaluation. Mathematics only: no files and no formatting of results."""

@@ -1,0 +1,114 @@
+"""What a compiled architecture shows beyond its odds: causes, repairs, single points of failure, warnings."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from specgen.engine.failover import Demand
+from specgen.engine.graph import CAUSES, Cause, Copies, Crewed, Failure, Gate, Node, reachable
+from specgen.engine.model import Model
+from specgen.engine.odds import NEVER_DOWN, Odds
+from specgen.engine.structure import Structure
+from specgen.formats import duration, percent
+from specgen.messages import Message, quoted, warning_at
+from specgen.spec.types import Component, Target
+
+_LONGER = 1.05  # a failover as long as the repair is the classic cold standby, and no mistake
+
+
+def stages(model: Model) -> dict[Cause, Odds]:
+    """The architecture's odds with each cause, and those before it, switched on."""
+    found: dict[Cause, Odds] = {}
+    for index, cause in enumerate(CAUSES):
+        if index and all(each.cause != cause for each in model.overheads):
+            found[cause] = found[CAUSES[index - 1]]
+            continue
+        pinned = {
+            model.cells[each]: model.odds(each) if each.cause in CAUSES[: index + 1] else NEVER_DOWN
+            for each in model.overheads
+        }
+        found[cause] = model.what_if(pinned)
+    return found
+
+
+def causes(staged: dict[Cause, Odds]) -> dict[Cause, float]:
+    totals = [0.0, *(odds.down for odds in staged.values())]
+    return {cause: max(0.0, totals[index + 1] - totals[index]) for index, cause in enumerate(staged)}
+
+
+def repairs_per_hour(model: Model) -> float:
+    """NaN where a component's rate is unknown."""
+    independent = model.structure.copies.copy()
+    queued = 0.0
+    for crewed, count in model.structure.crewed.items():
+        queued += count * model.sheet.values[model.chains[crewed]].repairs
+        independent -= Counter(
+            dict.fromkeys(crewed.members, count * crewed.block.size // len(crewed.members))
+        )
+    return queued + sum(count * component.figures.frequency for component, count in independent.items())
+
+
+def without_rates(structure: Structure) -> list[str]:
+    return [component.name for component in structure.copies if math.isnan(component.figures.frequency)]
+
+
+def single_points_of_failure(structure: Structure) -> list[Component]:
+    def below(node: Node) -> tuple[Node, ...]:
+        return node.inputs if isinstance(node, Copies) and node.count == 1 else node.children
+
+    fatal: dict[Node, int] = {}  # a bit for each event that takes the node down by itself
+    for node in reachable([structure.top.down], below):
+        if isinstance(node, Gate):
+            fatal[node] = _in_enough(node, fatal)
+        elif isinstance(node, Copies):
+            fatal[node] = fatal[node.copy] if node.count == 1 else 0
+        elif isinstance(node, Crewed):
+            fatal[node] = 0 if node.block.spares else node.support
+        else:
+            fatal[node] = node.support if isinstance(node, Failure) and not node.common else 0
+    found: dict[Component, None] = {}
+    for event in reversed(list(structure.graph.events_in(fatal[structure.top.down]))):
+        assert isinstance(event, Failure | Crewed)
+        found |= dict.fromkeys(event.members if isinstance(event, Crewed) else [event.component])
+    return list(found)
+
+
+def _in_enough(gate: Gate, fatal: dict[Node, int]) -> int:
+    if gate.count > 1 and gate.has_closed_form:
+        return 0
+    reached = [-1] + [0] * gate.count  # by weight, the events that take at least that much
+    for child, weight in zip(gate.children, gate.weights, strict=True):
+        for count in range(gate.count, 0, -1) if fatal[child] else ():
+            reached[count] |= reached[max(0, count - weight)] & fatal[child]
+    return reached[gate.count]
+
+
+def model_warnings(model: Model, target: Target | None) -> list[Message]:
+    """`target` is the one that the architecture is judged by, if it is judged."""
+    found = [*model.structure.warnings, *_slow_failovers(model)]
+    if target and not target.is_met_by(model.top.down):
+        for component in single_points_of_failure(model.structure):
+            if not target.is_met_by(down := component.figures.unavailability):
+                text = (
+                    f"{quoted(component.name)} alone rules out the target of {target.text} for architecture "
+                    f"{quoted(model.architecture.name)}: it is a single point of failure at {percent(down)}; "
+                    "add a spare, or improve it"
+                )
+                found.append(warning_at(component.location, text))
+    return found
+
+
+def _slow_failovers(model: Model) -> Iterator[Message]:
+    for group, cell in model.demands.items():
+        assert group.block.failover
+        demand: Demand = model.sheet.values[cell]
+        for position in dict.fromkeys(start.position for start in demand):
+            time = group.block.failover.time_of(position)
+            rate = sum(start.rate for start in demand if start.position == position)
+            absence = sum(start.absence for start in demand if start.position == position)
+            if rate * time.value > absence * _LONGER:
+                text = (
+                    f"this failover takes {time.text}, longer than the {duration(absence / rate)} in which "
+                    "the member is back, and is counted in full; check both, or wait for the member instead"
+                )
+                yield warning_at(time.location, text)

@@ -1,0 +1,211 @@
+"""The nodes of one group: its k-of-n structure, its overheads, and what its members' failovers pass up."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+from specgen.engine.graph import (
+    NEVER,
+    Cause,
+    Copies,
+    Crewed,
+    E,
+    Graph,
+    Group,
+    Increment,
+    Lot,
+    Node,
+    Overhead,
+    Share,
+    is_series,
+    overlap_of,
+    reachable,
+    series_parts,
+)
+from specgen.spec.types import Block, Component
+
+_MOST_FOLDED_PLACES = 8  # past this, copies that each have a place of their own are cheaper one by one
+
+
+class Part(NamedTuple):
+    """One instance of a component or a block."""
+
+    down: Node  # users are not served
+    failed: Node  # as a group above sees it: its own failovers do not count
+    switching: Node = NEVER  # those failovers, so that `down` is `failed` or this
+
+
+class Adder(Protocol):
+    def __call__(self, event: E) -> E: ...
+
+
+def in_series(graph: Graph, parts: Sequence[Part]) -> Part:
+    if len(parts) == 1:
+        return parts[0]
+    failed = graph.any_of(part.failed for part in parts)
+    switching = graph.any_of(part.switching for part in parts)
+    return Part(
+        failed if switching is NEVER else graph.any_of(part.down for part in parts), failed, switching
+    )
+
+
+class GroupBuilder:
+    """Each public method builds the group in one way. `add` registers an event with the copy that owns it."""
+
+    def __init__(
+        self, graph: Graph, block: Block, add: Adder, warn_of_overlap: Callable[[int], None]
+    ) -> None:
+        self._graph, self._block, self._add, self._warn_of_overlap = graph, block, add, warn_of_overlap
+        self._count = block.spares + 1
+        self._is_shared_out = block.failover is not None and block.failover.mode == "active-active"
+
+    def crewed(self, members: tuple[Component, ...]) -> tuple[Part, Group]:
+        return self._finish(Group(self._block, self._add(Crewed(self._block, members)), NEVER, ()), NEVER)
+
+    def listed(self, members: Sequence[Part]) -> tuple[Part, Group]:
+        graph, block = self._graph, self._block
+        common, rests = self._factored([member.failed for member in members])
+        lots = tuple(Lot(rest, 1, int(index < block.counted), index) for index, rest in enumerate(rests))
+        group = Group(block, graph.at_least(self._count, rests), common, lots)
+        if block.failover or all(member.switching is NEVER for member in members):
+            self._check_overlap(rests)
+            return self._finish(group, self._passed_up(members[: block.counted]))
+        common_down, rests_down = self._factored([member.down for member in members])
+        self._check_overlap(rests_down)
+        down = graph.any_of([common_down, graph.at_least(self._count, rests_down)])
+        # Switching is free here, so a member's failover is felt only when no spare can cover it.
+        uses = Counter(node for member in members for node in series_parts(member.switching))
+        covered = graph.any_of(node for node, count in uses.items() if count < self._count)
+        felt = [node for node, count in uses.items() if count >= self._count]
+        return self._finish(group, graph.any_of([*felt, graph.all_of(down, covered)]), down)
+
+    def folded(self, copy: Part, own: int, places: Sequence[Part]) -> tuple[Part, Group] | None:
+        """Replicas from one copy, whose own events are `own`, or None if each needs building."""
+        graph, block = self._graph, self._block
+        failed, switching = self._split(copy.failed, own), self._split(copy.switching, own)
+        if not failed or not switching or any(place.switching is not NEVER for place in places):
+            return None
+        (alone, common), (own_switching, common_switching) = failed, switching
+        is_covered = own_switching is not NEVER and not block.failover
+        if (is_covered and places) or len(places) == block.size > _MOST_FOLDED_PLACES:
+            return None
+        lots = self._lots([place.failed for place in places] or [NEVER])
+        core = self._spread(alone, lots)
+        backing = graph.any_of([alone, own_switching]) if is_covered else alone
+        if block.spares and (shared := self._triggers_in(backing.support) & ~own):
+            self._warn_of_overlap(shared)
+        if is_covered:
+            assert isinstance(core, Copies)
+            larger = self._copies(self._count, block.size, backing)
+            own_switching = self._add(Increment(core, larger))
+        elif own_switching is not NEVER:
+            own_switching = self._copies(1, block.counted, self._for_share(own_switching, 1))
+        group = Group(block, core, common, lots, alone)
+        return self._finish(group, graph.any_of([common_switching, own_switching]))
+
+    def _split(self, node: Node, own: int) -> tuple[Node, Node] | None:
+        """`node` as a series of a part made of `own` events and a part made of none, if it is one."""
+
+        def is_mixed(part: Node) -> bool:
+            return 0 != part.support & own != part.support
+
+        parts = series_parts(node, is_mixed)
+        if any(map(is_mixed, parts)):
+            return None
+        alone = self._graph.any_of(part for part in parts if part.support & own)
+        return alone, self._graph.any_of(part for part in parts if not part.support & own)
+
+    def _lots(self, places: Sequence[Node]) -> tuple[Lot, ...]:
+        sizes: Counter[Node] = Counter()
+        counted: Counter[Node] = Counter()
+        for index, place in enumerate(places):
+            sizes[place] += len(range(index, self._block.size, len(places)))
+            counted[place] += len(range(index, self._block.counted, len(places)))
+        return tuple(Lot(place, size, counted[place], 0) for place, size in sizes.items())
+
+    def _spread(self, copy: Node, lots: Sequence[Lot]) -> Node:
+        """Down when lost places have taken j copies, and count - j of the others are down by themselves."""
+        graph, count, size = self._graph, self._count, self._block.size
+        places, weights = [lot.node for lot in lots], [lot.size for lot in lots]
+        losses = {0}
+        for lot in lots:
+            if lot.node is not NEVER:
+                losses |= {lost + lot.size for lost in losses if lost + lot.size < count}
+        smaller = self._copies(count, size, copy)
+        ways = [graph.at_least(count, places, weights), smaller]
+        for lost in sorted(losses)[1:]:
+            larger = self._copies(count - lost, size - lost, copy)
+            ways.append(
+                graph.all_of(graph.at_least(lost, places, weights), self._add(Increment(smaller, larger)))
+            )
+            smaller = larger
+        return graph.any_of(ways)
+
+    def _copies(self, count: int, size: int, copy: Node) -> Copies:
+        return self._add(Copies(count, size, copy, self._block, self._triggers_in(copy.support)))
+
+    def _factored(self, members: Sequence[Node]) -> tuple[Node, Sequence[Node]]:
+        """What is in series in every member, and each member without it."""
+        in_all = members[0].support
+        for member in members[1:]:
+            in_all &= member.support
+        if not in_all or len(members) == 1:
+            return NEVER, members
+
+        def below(node: Node) -> Iterable[Node]:
+            return (child for child in node.children if child.support & in_all) if is_series(node) else ()
+
+        common = set.intersection(*(set(reachable([member], below)) for member in members))
+        support = overlap_of(common)[0]
+        parts = [series_parts(each, lambda n: n not in common and n.support & support) for each in members]
+        rests = [self._graph.any_of(part for part in each if part not in common) for each in parts]
+        return self._graph.any_of(part for each in parts for part in each if part in common), rests
+
+    def _passed_up(self, counted: Sequence[Part]) -> Node:
+        uses = Counter(node for member in counted for node in series_parts(member.switching))
+        return self._graph.any_of([self._for_share(node, count) for node, count in uses.items()])
+
+    def _for_share(self, switching: Node, members: int) -> Node:
+        if not self._is_shared_out or members == self._block.size:
+            return switching
+        return self._graph.all_of(self._add(Share(members / self._block.size)), switching)
+
+    def _triggers_in(self, support: int) -> int:
+        triggers = 0
+        for event in self._graph.events_in(support & self._graph.with_triggers):
+            triggers |= event.triggers
+        return triggers
+
+    def _check_overlap(self, members: Sequence[Node]) -> None:
+        seen = earlier = 0
+        for member in members if self._block.spares else ():
+            triggers = self._triggers_in(member.support & ~seen)
+            if triggers & earlier:
+                self._warn_of_overlap(triggers & earlier)
+                return
+            seen, earlier = seen | member.support, earlier | triggers
+
+    def _finish(self, group: Group, passed_up: Node, down: Node | None = None) -> tuple[Part, Group]:
+        graph, block, failover = self._graph, self._block, self._block.failover
+        group.structure = graph.any_of([group.common, group.core])
+        survivable = overlap_of(group.member_nodes)[0]
+
+        def overhead(cause: Cause, applies: object, triggers: int) -> Node:
+            if not applies:
+                return NEVER
+            group.overheads[cause] = self._add(Overhead(cause, group, triggers))
+            return group.overheads[cause]
+
+        restore = overhead(
+            "restore", block.restore_time and block.restore_time.value, group.structure.support
+        )
+        switch: Node = NEVER
+        fault: Node = NEVER
+        if failover and block.spares:
+            switch = overhead("failover", any(time.value for time in failover.times), survivable)
+            can_fault = failover.fault_probability and failover.fault_probability.value
+            fault = overhead("failover_fault", can_fault, survivable)
+        failed = graph.any_of([group.structure, restore, fault])
+        switching = graph.any_of([switch, passed_up])
+        down = graph.any_of([failed, switching] if down is None else [down, restore])
+        return Part(down, failed, switching), group

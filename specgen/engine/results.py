@@ -1,0 +1,148 @@
+"""A spec to its Evaluation. Fields are named as in the JSON results; what is unknown or infinite is None."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from specgen.engine import findings
+from specgen.engine.model import Model, Wanted, named_blocks
+from specgen.engine.odds import Odds
+from specgen.messages import Message, SpecError, in_file_order
+from specgen.spec.types import HOURS_PER_YEAR, Block, Component, Spec
+from specgen.version import VERSION
+
+RESULTS_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Metrics:
+    availability: float
+    unavailability: float
+    nines: float | None
+    downtime_minutes_per_year: float
+    outages_per_year: float | None
+    mtbf_hours: float | None
+    mttr_hours: float | None
+
+
+@dataclass(frozen=True)
+class ArchitectureMetrics(Metrics):
+    causes: Mapping[str, float]
+    failure_mtbf_hours: float | None
+    repairs_per_year: float | None
+    single_points_of_failure: tuple[str, ...]
+    components_without_mttr: tuple[str, ...]  # the reason for each None among the rates and times
+    target: float | None
+    meets_target: bool | None
+    blocks: Mapping[str, Metrics]
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    title: str | None
+    proposed: str | None
+    warnings: tuple[Message, ...]
+    components: Mapping[str, Metrics]
+    architectures: Mapping[str, ArchitectureMetrics]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `specgen evaluate --format json` prints."""
+        return {
+            **json_header(self.title, self.warnings),
+            "proposed": self.proposed,
+            "components": _by_name(self.components),
+            "architectures": {
+                name: {key: list(v) if isinstance(v, tuple) else v for key, v in vars(metrics).items()}
+                | {"causes": dict(metrics.causes), "blocks": _by_name(metrics.blocks)}
+                for name, metrics in self.architectures.items()
+            },
+        }
+
+
+def json_header(title: str | None, warnings: Iterable[Message]) -> dict[str, Any]:
+    texts = [str(warning) for warning in warnings]
+    return {"version": RESULTS_VERSION, "specgen_version": VERSION, "title": title, "warnings": texts}
+
+
+def _by_name(metrics: Mapping[str, Metrics]) -> dict[str, dict[str, Any]]:
+    return {name: dict(vars(each)) for name, each in metrics.items()}
+
+
+def evaluate(spec: Spec) -> Evaluation:
+    """Every metric of each component, named block and architecture. Raises SpecError."""
+    return evaluation_of(spec, compile_all(spec, named_blocks))
+
+
+def compile_all(spec: Spec, wanted: Wanted = lambda _: ()) -> dict[str, Model]:
+    models = {}
+    errors: list[Message] = []
+    for name, architecture in spec.architectures.items():
+        try:
+            models[name] = Model(spec, architecture, wanted)
+        except SpecError as error:
+            errors += error.messages
+    if errors:
+        raise SpecError(errors)
+    return models
+
+
+def all_warnings(spec: Spec, models: Mapping[str, Model]) -> tuple[Message, ...]:
+    found = list(spec.warnings)
+    for name, model in models.items():
+        found += findings.model_warnings(model, model.architecture.target if spec.is_judged(name) else None)
+    return in_file_order(found)
+
+
+def evaluation_of(spec: Spec, models: Mapping[str, Model]) -> Evaluation:
+    """The models must have been compiled with their named blocks."""
+    return Evaluation(
+        spec.title,
+        spec.proposed,
+        all_warnings(spec, models),
+        {name: _component_metrics(component) for name, component in spec.components.items()},
+        {name: _architecture_metrics(model) for name, model in models.items()},
+    )
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def metrics_of(odds: Odds, times: tuple[float, float] | None = None) -> Metrics:
+    down = min(odds.down, 1.0)
+    mtbf, mttr = times or (odds.mean_up, odds.mean_down)
+    return Metrics(
+        availability=1 - down if down < 0.5 else min(odds.up, 0.5),
+        unavailability=down,
+        nines=abs(math.log10(down)) if down else None,
+        downtime_minutes_per_year=down * HOURS_PER_YEAR * 60,
+        outages_per_year=finite(odds.rate * HOURS_PER_YEAR),
+        mtbf_hours=finite(mtbf),
+        mttr_hours=finite(mttr),
+    )
+
+
+def _component_metrics(component: Component) -> Metrics:
+    down, mtbf, mttr = figures = component.figures
+    return metrics_of(Odds(down, 1 - down, figures.frequency), (mtbf, mttr))
+
+
+def _architecture_metrics(model: Model) -> ArchitectureMetrics:
+    structure, target = model.structure, model.architecture.target
+    staged = findings.stages(model)
+    return ArchitectureMetrics(
+        **vars(metrics_of(model.top)),
+        causes={str(cause): part for cause, part in findings.causes(staged).items()},
+        failure_mtbf_hours=finite(staged["failure"].mean_up),
+        repairs_per_year=finite(findings.repairs_per_hour(model) * HOURS_PER_YEAR),
+        single_points_of_failure=tuple(each.name for each in findings.single_points_of_failure(structure)),
+        components_without_mttr=tuple(findings.without_rates(structure)),
+        target=1 - target.unavailability if target else None,
+        meets_target=target.is_met_by(model.top.down) if target else None,
+        blocks={
+            item.name: metrics_of(model.odds(part.down))
+            for item, part in structure.parts.items()
+            if isinstance(item, Block) and item.name
+        },
+    )

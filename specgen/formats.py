@@ -1,0 +1,109 @@
+"""The one way in which each kind of number is written.
+
+Availabilities and nines are cut off, never rounded up, so that none seems to reach a target that it misses.
+"""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from specgen.spec.types import HOURS_PER_MONTH, HOURS_PER_YEAR, ON_TARGET_TOLERANCE, Target
+
+UNKNOWN = "–"
+CAUSES = {
+    "failure": "failure",
+    "restore": "restore",
+    "failover": "failover",
+    "failover_fault": "failed failover",
+}
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_MOST_DECIMALS = 12
+_NOISE = ON_TARGET_TOLERANCE / 2  # of floating point, which must not turn 99.99% into 99.9899%
+_UNITS = (
+    (2 * HOURS_PER_YEAR, HOURS_PER_YEAR, "years"),
+    (72.0, 24.0, "days"),
+    (1.0, 1.0, "h"),
+    (1 / 60, 1 / 60, "min"),
+    (1 / 3600, 1 / 3600, "s"),
+    (0.0, 1 / 3_600_000, "ms"),
+)
+
+
+def is_known(value: float | None) -> bool:
+    return value is not None and math.isfinite(value)
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To `digits` significant digits, with a power of ten only where plain digits would be hard to read."""
+    if value is None or not is_known(value):
+        return UNKNOWN
+    rounded = Decimal(f"{value:.{digits - 1}e}").normalize()
+    if not rounded or -4 < rounded.adjusted() < 7:
+        return f"{rounded:,f}"
+    mantissa = rounded.scaleb(-rounded.adjusted())
+    return f"{mantissa:f}×10{str(rounded.adjusted()).translate(_SUPERSCRIPTS)}"
+
+
+def percent(unavailability: float, target: Target | None = None) -> str:
+    """An availability, to two digits past its nines, or as many as it takes to show that it meets `target`."""
+    if unavailability <= 0:
+        return "100%"
+    exact = Context(prec=400)
+    for digits in range(2 if unavailability < 1e-3 else 3, 12):
+        down = Context(digits, ROUND_CEILING).create_decimal(unavailability * (1 - _NOISE)).normalize()
+        if not target or target.is_met_by(float(down)) == target.is_met_by(unavailability):
+            break
+    if down.adjusted() < -_MOST_DECIMALS:
+        return f">99.{'9' * (_MOST_DECIMALS - 2)}%"
+    return f"{exact.multiply(exact.subtract(1, down), 100).normalize(exact):f}%"
+
+
+def nines(unavailability: float) -> str:
+    if unavailability <= 0:
+        return "∞"
+    count = Decimal(-math.log10(unavailability * (1 - _NOISE)))
+    return f"{count.quantize(Decimal('0.01'), ROUND_FLOOR):f}"
+
+
+def duration(hours: float | None, digits: int = 3) -> str:
+    if hours is None or not is_known(hours):
+        return UNKNOWN
+    if not hours:
+        return "0 s"
+    size, name = next((size, name) for least, size, name in _UNITS if abs(hours) >= least * (1 - _NOISE))
+    return f"{number(hours / size, digits)} {name}"
+
+
+def downtime(unavailability: float, target: Target | None = None, period: float = HOURS_PER_YEAR) -> str:
+    """The downtime in a period, with enough digits to tell it from the budget of a missed `target`."""
+    digits = 3
+    while target and not target.is_met_by(unavailability) and digits < 12:
+        if duration(unavailability * period, digits) != duration(target.unavailability * period, digits):
+            break
+        digits += 1
+    return duration(unavailability * period, digits)
+
+
+def monthly_downtime(unavailability: float, target: Target | None = None) -> str:
+    return downtime(unavailability, target, HOURS_PER_MONTH)
+
+
+def share(part: float | None, digits: int = 2) -> str:
+    """A chance or a part of a whole, which reads 0% or 100% only when it is."""
+    if part is None or not is_known(part):
+        return UNKNOWN
+    if 0 < part < 1e-5:
+        return "<0.001%"
+    text = number(100 * part, digits if part < 1 else max(digits, 3))
+    return ">99%" if text == "100" and part < 1 - _NOISE else f"{text}%"
+
+
+def money(amount: float | None, currency: str | None) -> str:
+    if amount is None:
+        return UNKNOWN
+    text = f"{amount:,.0f}" if abs(amount) >= 10 or not amount else number(amount, 2)
+    return f"{text} {currency}" if currency else text
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""What builds on the engine: contributors, cut sets, improvements, risk and uncertainty."""

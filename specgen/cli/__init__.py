@@ -1,0 +1,85 @@
+"""The command line. Each command is a module with `add_arguments` and `run`, imported only when called."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from specgen.cli.console import BAD_INPUT, CRASHED, complain, show_messages
+from specgen.messages import SetupError, SpecError, UsageError
+from specgen.version import VERSION
+
+_COMMANDS = {
+    "report": "write the design-review document as HTML, PDF or Markdown",
+    "check": "fail if a design is below its target: the gate for CI",
+    "evaluate": "print every metric of each component, named block and architecture",
+    "explain": "show where the downtime comes from, what to change, and the risk of a miss",
+    "diff": "show which inputs changed between two specs, and what that did",
+    "simulate": "get a second opinion from a discrete-event simulation",
+    "export": "write the architectures as fault trees for other tools",
+    "validate": "look for errors in specs, without judging them",
+    "init": "write a commented starter spec",
+    "schema": "print the JSON Schema of a spec, or of the results",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A pipe on Windows would otherwise get a legacy code page, which cannot hold every name.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    try:
+        status = _run(arguments)
+        sys.stdout.flush()
+        return status
+    except SpecError as error:
+        show_messages(error.messages)
+        return BAD_INPUT
+    except UsageError as error:
+        complain(str(error))
+        return BAD_INPUT
+    except SetupError as error:
+        complain(str(error))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+    except KeyboardInterrupt:
+        complain("interrupted")
+    except MemoryError:
+        complain("out of memory; give it more, or split the spec")
+    except Exception as error:
+        if os.environ.get("SPECGEN_DEBUG"):
+            import traceback
+
+            traceback.print_exc()
+        complain(f"internal error ({error!r}); please report it, with the output under SPECGEN_DEBUG=1")
+    return CRASHED
+
+
+def _run(arguments: Sequence[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="specgen",
+        description="Availability figures, design-review documents and a CI gate from a YAML spec.",
+        epilog="Exit status: 0 fine, 1 below target, 2 bad spec or usage, 3 anything else.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"specgen {VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in _COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(name, help=summary, description=description, allow_abbrev=False)
+        if name in arguments[:1]:
+            module = import_module(f"specgen.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    try:
+        options = parser.parse_args(arguments)
+    except SystemExit as done:
+        return BAD_INPUT if done.code else 0
+    if "run" not in options:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    status: int = options.run(options)
+    return status

@@ -1,0 +1,77 @@
+import argparse
+from collections.abc import Mapping
+
+from specgen import formats
+from specgen.cli import console
+from specgen.engine.results import ArchitectureMetrics, Metrics, evaluate
+from specgen.messages import listed, printable
+from specgen.spec.loader import load
+from specgen.spec.types import Target
+
+_COLUMNS = ("availability", "nines", "downtime/year", "outages/year", "MTBF", "MTTR")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    console.add_spec_argument(parser)
+    console.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    spec = load(options.spec)
+    evaluation = evaluate(spec)
+    console.show_messages(evaluation.warnings)
+    if options.format == "json":
+        console.print_json(evaluation.to_dict())
+        return console.FINE
+    print(printable(spec.title or spec.path))
+    console.print_heading("Architectures")
+    rows = []
+    for name, metrics in evaluation.architectures.items():
+        target = spec.architectures[name].target
+        verdict = f"{'meets' if metrics.meets_target else 'MISSES'} {target.text}" if target else "none"
+        rows.append(
+            [f"{name} (proposed)" if name == spec.proposed else name, *_cells(metrics, target), verdict]
+        )
+    console.print_table(["", *_COLUMNS, "target"], rows)
+    for name, metrics in evaluation.architectures.items():
+        _print_architecture(name, metrics)
+    console.print_heading("Components, each by itself")
+    _print_metrics(evaluation.components)
+    return console.FINE
+
+
+def _print_architecture(name: str, metrics: ArchitectureMetrics) -> None:
+    console.print_heading(f"Architecture {name}")
+    causes = [
+        f"{formats.CAUSES[cause]} {formats.downtime(part)}" for cause, part in metrics.causes.items() if part
+    ]
+    facts = {
+        "downtime/year by cause": ", ".join(causes) or "none",
+        "MTBF of failures alone": formats.duration(metrics.failure_mtbf_hours),
+        "repairs/year": formats.number(metrics.repairs_per_year),
+        "single points of failure": ", ".join(metrics.single_points_of_failure) or "none",
+    }
+    if metrics.components_without_mttr:
+        facts["why some are unknown"] = (
+            f"no mttr or mtbf is given for {listed(metrics.components_without_mttr)}"
+        )
+    for label, text in facts.items():
+        print(printable(f"  {label + ':':<26}{text}"))
+    if metrics.blocks:
+        print()
+        _print_metrics(metrics.blocks, "block")
+
+
+def _print_metrics(by_name: Mapping[str, Metrics], label: str = "") -> None:
+    console.print_table([label, *_COLUMNS], ([name, *_cells(metrics)] for name, metrics in by_name.items()))
+
+
+def _cells(metrics: Metrics, target: Target | None = None) -> list[str]:
+    return [
+        formats.percent(metrics.unavailability, target),
+        formats.nines(metrics.unavailability),
+        formats.downtime(metrics.unavailability, target),
+        formats.number(metrics.outages_per_year),
+        formats.duration(metrics.mtbf_hours),
+        formats.duration(metrics.mttr_hours),
+    ]

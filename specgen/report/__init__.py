@@ -1,0 +1,1 @@
+"""The design-review document: equations, diagrams, charts and the output formats."""

@@ -45,7 +45,7 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def percent(unavailability: float, target: Target | None = None) -> str:
-    """An availability, to two digits past its nines, or as many as it takes to show that it meets `target`."""
+    """An availability, to two digits past its nines, or as many as it takes to show it meets `target`."""
     if unavailability <= 0:
         return "100%"
     exact = Context(prec=400)

@@ -1,0 +1,1 @@
+"""Architectures in the formats of other tools."""

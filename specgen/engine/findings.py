@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from specgen.engine.failover import Demand
-from specgen.engine.graph import CAUSES, Cause, Copies, Crewed, Failure, Gate, Node, reachable
+from specgen.engine.graph import CAUSES, Cause, Crewed, Failure, Gate, Node, reachable, taken_down_by
 from specgen.engine.model import Model
 from specgen.engine.odds import NEVER_DOWN, Odds
 from specgen.engine.structure import Structure
@@ -53,34 +53,34 @@ def without_rates(structure: Structure) -> list[str]:
 
 
 def single_points_of_failure(structure: Structure) -> list[Component]:
-    def below(node: Node) -> tuple[Node, ...]:
-        return node.inputs if isinstance(node, Copies) and node.count == 1 else node.children
+    def alone(event: Node) -> int:
+        is_one_failure = isinstance(event, Failure) and not event.common
+        return (
+            event.support if is_one_failure or (isinstance(event, Crewed) and not event.block.spares) else 0
+        )
 
-    fatal: dict[Node, int] = {}  # a bit for each event that takes the node down by itself
-    for node in reachable([structure.top.down], below):
-        if isinstance(node, Gate):
-            fatal[node] = _in_enough(node, fatal)
-        elif isinstance(node, Copies):
-            fatal[node] = fatal[node.copy] if node.count == 1 else 0
-        elif isinstance(node, Crewed):
-            fatal[node] = 0 if node.block.spares else node.support
-        else:
-            fatal[node] = node.support if isinstance(node, Failure) and not node.common else 0
+    top = structure.top.down
     found: dict[Component, None] = {}
-    for event in reversed(list(structure.graph.events_in(fatal[structure.top.down]))):
+    for event in reversed(list(structure.graph.events_in(scenarios_down([top], alone)[top]))):
         assert isinstance(event, Failure | Crewed)
         found |= dict.fromkeys(event.members if isinstance(event, Crewed) else [event.component])
     return list(found)
 
 
-def _in_enough(gate: Gate, fatal: dict[Node, int]) -> int:
-    if gate.count > 1 and gate.has_closed_form:
-        return 0
-    reached = [-1] + [0] * gate.count  # by weight, the events that take at least that much
-    for child, weight in zip(gate.children, gate.weights, strict=True):
-        for count in range(gate.count, 0, -1) if fatal[child] else ():
-            reached[count] |= reached[max(0, count - weight)] & fatal[child]
-    return reached[gate.count]
+def scenarios_down(roots: Iterable[Node], scenarios_of: Callable[[Node], int]) -> dict[Node, int]:
+    """Many scenarios at once, a bit for each: from those in which each event is down, those of each node."""
+    down: dict[Node, int] = {}
+    for node in reachable(roots, taken_down_by):
+        if isinstance(node, Gate):
+            reached = [-1] + [0] * node.count  # by weight, the scenarios that take at least that much
+            for child, weight in zip(node.children, node.weights, strict=True):
+                for count in range(node.count, 0, -1) if down[child] else ():
+                    reached[count] |= reached[max(0, count - weight)] & down[child]
+            down[node] = reached[node.count]
+        else:
+            copies = taken_down_by(node)
+            down[node] = down[copies[0]] if copies else scenarios_of(node)
+    return down
 
 
 def model_warnings(model: Model, target: Target | None) -> list[Message]:

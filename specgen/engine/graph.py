@@ -204,6 +204,11 @@ def reachable(roots: Iterable[Node], below: Callable[[Node], Iterable[Node]]) ->
     return sorted(seen, key=lambda node: node.number)
 
 
+def taken_down_by(node: Node) -> tuple[Node, ...]:
+    """A gate's children, or the copy of replicas that have no spare."""
+    return node.inputs if isinstance(node, Copies) and node.count == 1 else node.children
+
+
 def is_series(node: Node) -> bool:
     return isinstance(node, Gate) and node.count == 1
 

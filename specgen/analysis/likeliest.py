@@ -1,0 +1,125 @@
+"""The likeliest minimal sets of events that take a graph down, found without listing them all.
+
+Each independent module keeps only its best sets, and so does each gate above it. Where events are shared, the
+cheapest path through the decision diagram is one minimal set; it is then ruled out, and the search repeats.
+"""
+
+import heapq
+import math
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from specgen.engine.graph import NEVER, Copies, Gate, Increment, Node, reachable, taken_down_by
+from specgen.engine.model import Model
+from specgen.engine.modules import Tangle
+
+if TYPE_CHECKING:
+    from specgen.engine.diagram import Diagram
+
+_PER_EVENT = 1e-9  # so that an event that is always down still has a price, and sets stay minimal
+
+
+class Cut(NamedTuple):
+    probability: float  # of all `ways` together
+    events: tuple[Node, ...]
+    ways: int = 1  # like combinations that it stands for, one in each copy
+
+
+def likeliest_cuts(model: Model, most: int) -> list[Cut]:
+    """At most `most`, likeliest first. Raises TooLarge."""
+    top = model.structure.top.down
+    below = reachable([top], taken_down_by)
+    shared = {node for node in below if isinstance(node, Gate) and not node.has_closed_form}
+    tangle = Tangle(shared)
+
+    def needs(node: Node) -> Iterable[Node]:
+        return tangle.variables_of(node) if node in shared else taken_down_by(node)
+
+    def search(diagram: "Diagram | None") -> list[Cut]:
+        best: dict[Node, list[Cut]] = {NEVER: []}
+        for node in reachable([top], needs):
+            if diagram and node in shared:
+                best[node] = _through_diagram(diagram, node, best.__getitem__, most)
+            elif isinstance(node, Gate):
+                best[node] = _choose(node.count, [best[child] for child in node.children], most)
+            elif isinstance(node, Copies) and node.count == 1:
+                best[node] = [_in_any(node.size, cut) for cut in best[node.copy]]
+            else:
+                down = model.odds(node.larger if isinstance(node, Increment) else node).down
+                best[node] = [Cut(down, (node,))] if down else []
+        return best[top]
+
+    if not shared:
+        return search(None)
+    from specgen.engine.diagram import solve
+
+    return solve(tangle, search)
+
+
+def _in_any(copies: int, cut: Cut) -> Cut:
+    chance = -math.expm1(copies * math.log1p(-cut.probability)) if cut.probability < 1 else 1.0
+    return Cut(chance, cut.events, cut.ways * copies)
+
+
+def _best(cuts: Iterable[Cut], most: int) -> list[Cut]:
+    return heapq.nlargest(most, cuts, key=lambda cut: cut.probability)
+
+
+def _together(first: Sequence[Cut], second: Sequence[Cut], most: int) -> list[Cut]:
+    pairs = ((a, b) for rank, a in enumerate(first, 1) for b in second[: most // rank])
+    return _best(
+        (Cut(a.probability * b.probability, a.events + b.events, a.ways * b.ways) for a, b in pairs), most
+    )
+
+
+def _choose(count: int, children: Sequence[Sequence[Cut]], most: int) -> list[Cut]:
+    if count == 1:
+        return _best((cut for child in children for cut in child), most)
+    chosen: dict[int, list[Cut]] = {0: [Cut(1.0, ())]}
+    for index, child in enumerate(children, 1):
+        for taken in range(min(count, index), max(0, count - 1 - len(children) + index), -1):
+            more = _together(chosen.get(taken - 1, []), child, most)
+            chosen[taken] = _best([*chosen.get(taken, []), *more], most)
+    return chosen.get(count, [])
+
+
+def _through_diagram(
+    diagram: "Diagram", gate: Node, cuts_of: Callable[[Node], list[Cut]], most: int
+) -> list[Cut]:
+    prices = {
+        diagram.levels[variable]: _PER_EVENT - math.log(cuts[0].probability)
+        for variable in diagram.tangle.variables_of(gate)
+        if (cuts := cuts_of(variable)) and cuts[0].probability
+    }
+    costs: dict[Any, float] = {diagram.true: 0.0, diagram.false: math.inf}
+    function: Any = diagram.function(gate)
+    found: list[Cut] = []
+    while (cost := _cheapest(function, prices, costs)) < math.inf:
+        if len(found) == most and math.exp(-cost) <= found[-1].probability:
+            break
+        variables, node = [], function
+        while node != diagram.true:
+            high, low = node.cofactors()
+            if costs[low] > costs[node]:
+                variables.append(diagram.variables[node.node_var()])
+            node = high if costs[low] > costs[node] else low
+        cuts = reduce(lambda a, b: _together(a, b, most), map(cuts_of, variables), [Cut(1.0, ())])
+        found = _best([*found, *cuts], most)
+        function &= ~reduce(lambda a, b: a & b, map(diagram.operand, variables), diagram.true)
+    return found
+
+
+def _cheapest(function: Any, prices: dict[int, float], costs: dict[Any, float]) -> float:
+    """The least total price of the variables that are down on a path to true. Fills `costs` for each node."""
+    stack = [function]
+    while stack:
+        if (node := stack[-1]) in costs:
+            stack.pop()
+            continue
+        high, low = node.cofactors()
+        if high in costs and low in costs:
+            costs[node] = min(costs[low], prices.get(node.node_var(), math.inf) + costs[high])
+        else:
+            stack += (high, low)
+    return costs[function]

@@ -1,0 +1,49 @@
+"""What to call a block or an event in a sentence."""
+
+from specgen.engine.graph import Copies, Crewed, Failure, Increment, Node, Overhead
+from specgen.spec.types import Block, Member, Spec
+
+_OVERHEADS = {"restore": "restore", "failover": "failover", "failover_fault": "failed failover"}
+_MOST_MEMBERS = 3
+
+
+def name_of(spec: Spec, member: Member, depth: int = 2) -> str:
+    """Its name, or else a short account of what it is made of."""
+    if member.name:
+        return member.name
+    assert isinstance(member, Block)
+    if not depth:
+        return "…"
+    names = [name_of(spec, each, depth - 1) for each in member.members[:_MOST_MEMBERS]]
+    if member.kind == "replicas":
+        return f"{member.size} × {names[0]}"
+    rest = ["…"] if len(member.members) > _MOST_MEMBERS else []
+    text = (" + " if member.kind == "series" else " / ").join(names + rest)
+    return text if len(member.members) == 1 else f"({text})"
+
+
+def some_of(count: int, size: int, name: str) -> str:
+    if size == 1:
+        return name
+    if count == size:
+        return f"both {name}" if size == 2 else f"all {size} {name}"
+    return f"any {count} of {size} {name}"
+
+
+def event_name(spec: Spec, event: Node) -> str:
+    if isinstance(event, Failure):
+        return f"common cause of {event.component.name}" if event.common else event.component.name
+    if isinstance(event, Overhead):
+        return f"{_OVERHEADS[event.cause]} of {name_of(spec, event.group.block)}"
+    if isinstance(event, Crewed):
+        block = event.block
+        members = ", ".join(member.name for member in event.members)
+        return some_of(block.spares + 1, block.size, members if block.kind == "replicas" else f"({members})")
+    copies = event.larger if isinstance(event, Increment) else event
+    assert isinstance(copies, Copies)
+    name = name_of(spec, copies.block.members[0])
+    if copies.size < copies.block.size:
+        name = f"the other {name}" if copies.size == 1 else f"other {name}"
+    elif isinstance(event, Increment):
+        name = f"{name}, down or failing over"
+    return some_of(copies.count, copies.size, name)

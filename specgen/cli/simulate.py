@@ -1,0 +1,111 @@
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import get_args
+
+from specgen import formats
+from specgen.cli import console
+from specgen.engine.results import evaluate, json_header
+from specgen.messages import UsageError, did_you_mean, listed, printable, quoted
+from specgen.simulation.failures import RepairTimes
+from specgen.simulation.opinion import Opinion, second_opinion
+from specgen.spec.loader import load
+from specgen.spec.types import Spec
+
+_COLUMNS = ("simulated", "95% interval", "evaluator", "outages", "years", "agrees")
+_ANSWERS = {True: "yes", False: "NO", None: "cannot say"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    console.add_spec_argument(parser)
+    parser.add_argument(
+        "--years",
+        type=float,
+        metavar="N",
+        help="how long to simulate (default: until the interval is within 10%% or a fixed effort is spent)",
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="S", help="a whole number (default: 0)")
+    parser.add_argument(
+        "--repair-times",
+        type=str.lower,
+        choices=get_args(RepairTimes),
+        default="exponential",
+        help="how repair times vary about the mttr (default: exponential, as the evaluator assumes)",
+    )
+    parser.add_argument("--architecture", metavar="NAME", help="simulate only this one (default: all)")
+    console.add_format_argument(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    spec = load(options.spec)
+    names = _chosen(spec, options.architecture)
+    evaluation = evaluate(spec)
+    console.show_messages(evaluation.warnings)
+    opinions = {}
+    for name in names:
+        with _progress(name) as progress:
+            opinions[name] = second_opinion(
+                spec,
+                name,
+                evaluation.architectures[name].unavailability,
+                years=options.years,
+                seed=options.seed,
+                repair_times=options.repair_times,
+                progress=progress,
+            )
+    if options.format == "json":
+        results = {name: asdict(opinion) for name, opinion in opinions.items()}
+        console.print_json({**json_header(spec.title, evaluation.warnings), "architectures": results})
+    else:
+        print(printable(spec.title or spec.path))
+        console.print_heading(
+            f"Unavailability, with {options.repair_times} repair times and seed {options.seed}"
+        )
+        _print_opinions(opinions)
+    return console.FINE
+
+
+def _chosen(spec: Spec, name: str | None) -> list[str]:
+    if name is None:
+        return list(spec.architectures)
+    if name not in spec.architectures:
+        remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
+        raise UsageError(printable(f"{spec.path} has no architecture named {quoted(name)}; {remedy}"))
+    return [name]
+
+
+@contextmanager
+def _progress(name: str) -> Iterator[Callable[[float], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    label = f"simulating {printable(quoted(name, 28))}"
+
+    def show(share: float) -> None:
+        print(f"\r{label} {share:4.0%}", end="", file=sys.stderr, flush=True)
+
+    show(0.0)
+    try:
+        yield show
+    finally:
+        print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
+
+
+def _print_opinions(opinions: Mapping[str, Opinion]) -> None:
+    console.print_table(["", *_COLUMNS], ([name, *_cells(opinion)] for name, opinion in opinions.items()))
+    notes = [printable(f"  {name}: {opinion.note}") for name, opinion in opinions.items() if opinion.note]
+    if notes:
+        print("", *notes, sep="\n")
+
+
+def _cells(opinion: Opinion) -> list[str]:
+    return [
+        formats.number(opinion.unavailability),
+        " to ".join(map(formats.number, opinion.interval or ())) or formats.UNKNOWN,
+        formats.number(opinion.evaluator),
+        f"{opinion.outages:,}",
+        formats.number(opinion.years),
+        _ANSWERS[opinion.agrees],
+    ]

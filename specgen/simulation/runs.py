@@ -1,0 +1,64 @@
+"""Cutting simulated time into independent runs, whose lengths and random numbers follow from the seed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from specgen import formats
+from specgen.simulation.failures import RepairTimes
+from specgen.simulation.history import History, play
+from specgen.simulation.plan import CannotSimulate, Plan
+from specgen.simulation.scales import scales_of
+
+STEP_EFFORT = 600  # in events: what a step costs in each run even if nothing happens
+
+_RUN_EVENTS = 500_000
+_MOST_RUN_EVENTS = 4_000_000  # which bounds memory
+_MOST_WARM_UP_EVENTS = 8_000_000
+_CLOCK_RANGE = 1e13  # a run longer than this many of its shortest time would round that time by over 0.1%
+_LONGEST_RUN = 1e13  # hours
+
+
+@dataclass(frozen=True)
+class Runs:
+    plan: Plan
+    seed: int
+    repair_times: RepairTimes
+    warm_up: float  # hours at the start of each run that do not count
+    hours: float  # that count
+
+    def play(self, number: int) -> History:
+        return play(self.plan, self.warm_up + self.hours, _random(self.seed, number + 1), self.repair_times)
+
+
+def runs_of(plan: Plan, seed: int, repair_times: RepairTimes) -> Runs:
+    rate, shortest, memory = scales_of(plan)
+    longest = min(_LONGEST_RUN, _CLOCK_RANGE * shortest)
+    wanted = min(max(_RUN_EVENTS, 4 * STEP_EFFORT * len(plan)), _MOST_RUN_EVENTS)
+    pace = _events_an_hour(plan, rate, wanted, longest, seed, repair_times)
+    if memory * pace > _MOST_WARM_UP_EVENTS or memory > longest:
+        raise CannotSimulate(
+            f"its slowest part takes {formats.duration(memory)} to settle, which is too long beside its "
+            "fastest events; simulate the slow and the fast parts as separate architectures"
+        )
+    hours = max(wanted / pace, min(4 * memory, _MOST_RUN_EVENTS / pace)) if pace else math.inf
+    return Runs(plan, seed, repair_times, memory, min(hours, longest))
+
+
+def _events_an_hour(
+    plan: Plan, rate: float, wanted: int, longest: float, seed: int, kind: RepairTimes
+) -> float:
+    """Found by trial, from small to large, since one failure of a shared part can be thousands of events."""
+    if not rate:
+        return 0.0
+    random = _random(seed, 0)
+    idle = play(plan, 0.0, random, kind).events
+    hours = min(8 / rate, longest)
+    while (events := play(plan, hours, random, kind).events - idle) < wanted / 16 and hours < longest:
+        hours = min(8 * hours, longest)
+    return events / hours
+
+
+def _random(seed: int, stream: int) -> np.random.Generator:
+    return np.random.default_rng([stream, int(seed < 0), abs(seed)])

@@ -1,0 +1,32 @@
+"""The downtime of single windows, such as months, to hold a computed risk of a miss against."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from specgen.simulation.plan import needs_rates, plan_of, stand_ins
+from specgen.simulation.runs import runs_of
+from specgen.simulation.timeline import hours_between
+from specgen.spec.types import Spec
+
+
+def window_downtimes(spec: Spec, name: str, count: int, seed: int = 0) -> list[float]:
+    """The hours for which one user is without service, in each of `count` consecutive windows.
+
+    Raises CannotSimulate where a component has no rates, since no stand-in is harmless here.
+    """
+    plan = plan_of(spec, name)
+    if names := stand_ins(plan):
+        raise needs_rates(names, "the downtime of a window depends on it")
+    runs = runs_of(plan, seed, "exponential")
+    # A run is a whole number of windows, or else a window is a whole number of runs.
+    windows = max(1, min(int(runs.hours / spec.window), count))
+    pieces = math.ceil(spec.window / runs.hours)
+    runs = replace(runs, hours=windows * spec.window / pieces)
+    edges = runs.warm_up + np.linspace(0, runs.hours, windows + 1)
+    downtimes: list[float] = []
+    for first in range(0, math.ceil(count / windows) * pieces, pieces):
+        parts = [hours_between(runs.play(first + piece).outages, edges) for piece in range(pieces)]
+        downtimes += np.sum(parts, axis=0).tolist()
+    return downtimes[:count]

@@ -1,0 +1,50 @@
+import argparse
+import sys
+from pathlib import Path
+
+from specgen.cli import console
+from specgen.export.fault_tree import fault_tree
+from specgen.export.open_psa import open_psa
+from specgen.files import write_atomically
+from specgen.messages import UsageError, did_you_mean, in_file_order, listed, printable, quoted
+from specgen.spec.loader import load
+from specgen.spec.types import Architecture, Spec
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    console.add_spec_argument(parser)
+    console.add_format_argument(parser, ["open-psa"])
+    text = "the one to export (default: the proposed one, or all where none is proposed)"
+    parser.add_argument("--architecture", metavar="NAME", help=text)
+    text = "the file to write (default: standard output)"
+    parser.add_argument("-o", "--output", metavar="FILE", type=Path, help=text)
+
+
+def run(options: argparse.Namespace) -> int:
+    spec = load(options.spec)
+    output: Path | None = options.output
+    if (
+        output
+        and output.exists()
+        and any(Path(read).exists() and output.samefile(read) for read in spec.digests)
+    ):
+        raise UsageError(f"{output} is part of the spec, and is left as it is; name another file")
+    trees = [fault_tree(spec, architecture) for architecture in _chosen(spec, options.architecture)]
+    console.show_messages(
+        in_file_order([*spec.warnings, *(each for tree in trees for each in tree.warnings)])
+    )
+    content = open_psa(spec.title, trees)
+    if output and str(output) != "-":
+        write_atomically(output, content)
+    else:
+        sys.stdout.write(content.decode())
+    return console.FINE
+
+
+def _chosen(spec: Spec, name: str | None) -> list[Architecture]:
+    if name is None:
+        return [each for each in spec.architectures.values() if spec.is_judged(each.name)]
+    if name not in spec.architectures:
+        remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
+        raise UsageError(printable(f"{spec.path} has no architecture {quoted(name)}; {remedy}"))
+    return [spec.architectures[name]]

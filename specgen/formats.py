@@ -70,8 +70,13 @@ def duration(hours: float | None, digits: int = 3) -> str:
         return UNKNOWN
     if not hours:
         return "0 s"
-    size, name = next((size, name) for least, size, name in _UNITS if abs(hours) >= least * (1 - _NOISE))
+    size, name = unit_of(hours)
     return f"{number(hours / size, digits)} {name}"
+
+
+def unit_of(hours: float) -> tuple[float, str]:
+    """The unit that suits a duration: its length in hours, and its name."""
+    return next((size, name) for least, size, name in _UNITS if abs(hours) >= least * (1 - _NOISE))
 
 
 def downtime(unavailability: float, target: Target | None = None, period: float = HOURS_PER_YEAR) -> str:

@@ -71,7 +71,7 @@ def _origin(event: Node) -> object:
 
 
 def _without_supersets(cuts: Sequence[Cut]) -> list[Cut]:
-    """With a zone that holds two copies down, 'one more' makes 'two more' redundant. The graph cannot know."""
+    """With a zone of two copies down, 'one more' makes 'two more' needless, unknown to the graph."""
 
     def outline(cut: Cut) -> frozenset[object]:
         return frozenset((each.larger.copy,) if isinstance(each, Increment) else each for each in cut.events)

@@ -1,15 +1,18 @@
 """The likeliest minimal sets of events that take a graph down, found without listing them all.
 
 Each independent module keeps only its best sets, and so does each gate above it. Where events are shared, the
-cheapest path through the decision diagram is one minimal set; it is then ruled out, and the search repeats.
+sets are the cheapest paths through the decision diagram, at a price of -log(probability) for each event.
 """
 
 import heapq
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import reduce
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import partial, reduce
+from itertools import islice
+from operator import and_
+from typing import TYPE_CHECKING, NamedTuple
 
+from specgen.analysis.paths import CheapestPaths
 from specgen.engine.graph import NEVER, Copies, Gate, Increment, Node, reachable, taken_down_by
 from specgen.engine.model import Model
 from specgen.engine.modules import Tangle
@@ -92,34 +95,22 @@ def _through_diagram(
         for variable in diagram.tangle.variables_of(gate)
         if (cuts := cuts_of(variable)) and cuts[0].probability
     }
-    costs: dict[Any, float] = {diagram.true: 0.0, diagram.false: math.inf}
-    function: Any = diagram.function(gate)
+    paths = CheapestPaths(diagram.true, diagram.false, prices)
+    function = diagram.function(gate)
     found: list[Cut] = []
-    while (cost := _cheapest(function, prices, costs)) < math.inf:
-        if len(found) == most and math.exp(-cost) <= found[-1].probability:
-            break
-        variables, node = [], function
-        while node != diagram.true:
-            high, low = node.cofactors()
-            if costs[low] > costs[node]:
-                variables.append(diagram.variables[node.node_var()])
-            node = high if costs[low] > costs[node] else low
-        cuts = reduce(lambda a, b: _together(a, b, most), map(cuts_of, variables), [Cut(1.0, ())])
-        found = _best([*found, *cuts], most)
-        function &= ~reduce(lambda a, b: a & b, map(diagram.operand, variables), diagram.true)
-    return found
-
-
-def _cheapest(function: Any, prices: dict[int, float], costs: dict[Any, float]) -> float:
-    """The least total price of the variables that are down on a path to true. Fills `costs` for each node."""
-    stack = [function]
-    while stack:
-        if (node := stack[-1]) in costs:
-            stack.pop()
-            continue
-        high, low = node.cofactors()
-        if high in costs and low in costs:
-            costs[node] = min(costs[low], prices.get(node.node_var(), math.inf) + costs[high])
-        else:
-            stack += (high, low)
-    return costs[function]
+    while True:
+        minimal: list[set[int]] = []
+        for cost, levels in islice(paths.in_order(function), 2 * most):
+            if len(found) == most and math.exp(-cost) <= found[-1].probability:
+                return found
+            if not any(earlier <= levels for earlier in minimal):
+                minimal.append(levels)
+                options = [cuts_of(diagram.variables[level]) for level in sorted(levels)]
+                found = _best([*found, *reduce(partial(_together, most=most), options, [Cut(1.0, ())])], most)
+        if not minimal:
+            return found
+        # Ruling out what was found removes its supersets too, of which there can be very many.
+        for levels in minimal:
+            function &= ~reduce(
+                and_, [diagram.operand(diagram.variables[each]) for each in levels], diagram.true
+            )

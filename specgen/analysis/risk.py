@@ -1,8 +1,8 @@
 """The distribution of one window's downtime, and the chance that it exceeds the budget.
 
-A window of length t has more than x of downtime exactly when the outages that start in its first t - x hours of
-uptime, with one already under way, add up to more than x. That sum is compound Poisson. Its Laplace transform
-is known in closed form, and is inverted by a Fourier series.
+A window of length t has more than x of downtime exactly when the outages that start in its first t - x hours
+of uptime, with one already under way, add up to more than x. That sum is compound Poisson. Its Laplace
+transform is known in closed form, and is inverted by a Fourier series.
 """
 
 import math

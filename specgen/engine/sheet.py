@@ -2,7 +2,6 @@
 
 import heapq
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any
 
 
@@ -10,6 +9,7 @@ class Sheet:
     def __init__(self) -> None:
         self.values: list[Any] = []
         self._formulas: list[tuple[Callable[..., Any], tuple[int, ...]]] = []
+        self._readers: dict[int, dict[int, list[int]]] = {}
 
     def add(self, formula: Callable[..., Any], *inputs: int) -> int:
         """Compute a new cell from the values of the cells `inputs`, and return its number."""
@@ -21,25 +21,37 @@ class Sheet:
     def given(self, value: object) -> int:
         return self.add(lambda: value)
 
-    @cached_property
-    def _readers(self) -> list[list[int]]:
-        readers: list[list[int]] = [[] for _ in self._formulas]
-        for cell, (_, inputs) in enumerate(self._formulas):
-            for source in inputs:
-                readers[source].append(cell)
-        return readers
+    def readers_towards(self, result: int) -> dict[int, list[int]]:
+        """Each cell that `result` depends on, with those of them that read it."""
+        if result not in self._readers:
+            readers = self._readers[result] = {result: []}
+            for cell in range(result, -1, -1):
+                for source in self._formulas[cell][1] if cell in readers else ():
+                    readers.setdefault(source, []).append(cell)
+        return self._readers[result]
 
-    def with_values(self, pinned: Mapping[int, Any], last: int) -> list[Any]:
-        """The values of the cells up to `last` when the `pinned` ones are overwritten."""
-        values = self.values.copy()
-        queued = {cell for cell, value in pinned.items() if value != values[cell]}
+    def with_values(self, pinned: Mapping[int, Any], result: int) -> list[Any]:
+        """The values when the `pinned` cells are overwritten. Only what `result` depends on is updated."""
+        values, readers = self.values.copy(), self.readers_towards(result)
+        queued = {cell for cell, value in pinned.items() if cell in readers and value != values[cell]}
         due = sorted(queued)
-        while due and due[0] <= last:
+        while due:
             cell = heapq.heappop(due)
             formula, inputs = self._formulas[cell]
             values[cell] = pinned[cell] if cell in pinned else formula(*[values[each] for each in inputs])
-            for reader in self._readers[cell]:
+            for reader in readers[cell]:
                 if reader not in queued:
                     queued.add(reader)
                     heapq.heappush(due, reader)
         return values
+
+    def fixed(self, pinned: Mapping[int, Any], result: int) -> "Sheet":
+        """A sheet for `result` in which the `pinned` cells are inputs, with those values."""
+        sheet = Sheet()
+        sheet._formulas = [
+            (formula, () if cell in pinned else inputs)
+            for cell, (formula, inputs) in enumerate(self._formulas)
+        ]
+        sheet.values = self.values
+        sheet.values = sheet.with_values(pinned, result)
+        return sheet

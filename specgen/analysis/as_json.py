@@ -1,0 +1,86 @@
+"""What `specgen explain --format json` prints: the results of `evaluate`, and the analyses beside them."""
+
+from typing import Any
+
+from specgen.analysis.explanation import Analysis, Explanation
+from specgen.analysis.improvements import Change
+from specgen.analysis.risk import PERCENTILES
+from specgen.analysis.uncertainty import Uncertainty
+from specgen.engine.results import finite
+from specgen.spec.types import HOURS_PER_YEAR, Target
+
+_MINUTES_PER_YEAR = HOURS_PER_YEAR * 60
+_MOST_CUT_SETS = 50
+
+
+def as_json(explanation: Explanation) -> dict[str, Any]:
+    content, spec = explanation.evaluation.to_dict(), explanation.spec
+    for name, analysis in explanation.architectures.items():
+        content["architectures"][name] |= _analysis(analysis)
+    return content | {
+        "window_hours": spec.window,
+        "currency": spec.currency,
+        "cheapest": explanation.cheapest,
+    }
+
+
+def _analysis(analysis: Analysis) -> dict[str, Any]:
+    total, target = analysis.metrics.unavailability, analysis.model.architecture.target
+    cuts, improvements, downtime = analysis.cut_sets, analysis.improvements, analysis.risk.downtime
+    sufficient = improvements.sufficient
+    return {
+        "contributors": [
+            {
+                "name": each.component.name,
+                "copies": each.copies,
+                "unavailability": each.unavailability,
+                "downtime_minutes_per_year": each.unavailability * _MINUTES_PER_YEAR,
+                "share": each.unavailability / total if total else 0.0,
+                "birnbaum": each.birnbaum,
+            }
+            for each in analysis.contributors
+        ],
+        "cut_sets": [
+            {
+                "description": each.text,
+                "components": each.components,
+                "cause": each.cause,
+                "probability": each.probability,
+                "outages_per_year": finite(each.rate * HOURS_PER_YEAR),
+            }
+            for each in cuts.likeliest[:_MOST_CUT_SETS]
+        ],
+        "cut_sets_are_all": cuts.are_all and len(cuts.likeliest) <= _MOST_CUT_SETS,
+        "improvements": [_change(each, target) for each in improvements.changes],
+        "improvements_not_tried": improvements.left_out,
+        "sufficient_changes": None if sufficient is None else [_change(each, target) for each in sufficient],
+        "miss_probability": analysis.risk.miss_probability,
+        "miss_probability_unknown_because": analysis.risk.unknown_because,
+        "no_outage_probability": downtime and 1 - downtime.any_outage,
+        "window_downtime_minutes": downtime and {f"p{n}": 60 * downtime.percentile(n) for n in PERCENTILES},
+        "uncertainty": analysis.uncertainty and _uncertainty(analysis.uncertainty),
+        "cost": analysis.cost and dict(vars(analysis.cost)),
+    }
+
+
+def _change(change: Change, target: Target | None) -> dict[str, Any]:
+    return {
+        "kind": change.kind,
+        "subject": change.subject,
+        "description": change.text,
+        "unavailability": change.unavailability,
+        "saved_minutes_per_year": change.saved * _MINUTES_PER_YEAR,
+        "meets_target": target.is_met_by(change.unavailability) if target else None,
+    }
+
+
+def _uncertainty(found: Uncertainty) -> dict[str, Any]:
+    return {
+        "interval": [found.low, found.high],
+        "meets_target_probability": found.meets_target_probability,
+        "samples": found.samples,
+        "inputs": [
+            {"input": each.input, "stated": each.stated, "interval": [each.best, each.worst]}
+            for each in found.swings
+        ],
+    }

@@ -1,0 +1,63 @@
+"""All the analyses of a spec, for `explain` and the report."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from specgen.analysis.contributors import Contributor, contributors
+from specgen.analysis.cost import Cost, cheapest, cost
+from specgen.analysis.cut_sets import CutSets, cut_sets
+from specgen.analysis.improvements import Improvements, improvements
+from specgen.analysis.risk import Risk, window_risk
+from specgen.analysis.uncertainty import Uncertainty, uncertainty
+from specgen.engine.graph import Node
+from specgen.engine.model import Model, named_blocks
+from specgen.engine.results import ArchitectureMetrics, Evaluation, compile_all, evaluation_of
+from specgen.engine.structure import Structure
+from specgen.spec.types import Spec
+
+
+@dataclass(frozen=True)
+class Analysis:
+    model: Model
+    metrics: ArchitectureMetrics
+    contributors: tuple[Contributor, ...]
+    cut_sets: CutSets
+    improvements: Improvements
+    risk: Risk
+    uncertainty: Uncertainty | None
+    cost: Cost | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    spec: Spec
+    evaluation: Evaluation
+    architectures: Mapping[str, Analysis]
+    cheapest: str | None
+
+
+def explain(spec: Spec) -> Explanation:
+    models = compile_all(spec, _blocks_and_cores)
+    evaluation = evaluation_of(spec, models)
+    analyses = {name: _analysis(model, evaluation.architectures[name]) for name, model in models.items()}
+    meeting = {name: each.cost for name, each in analyses.items() if each.metrics.meets_target}
+    return Explanation(spec, evaluation, analyses, cheapest(meeting))
+
+
+def _blocks_and_cores(structure: Structure) -> Iterator[Node]:
+    yield from named_blocks(structure)
+    yield from (group.core for group in structure.groups.values())
+
+
+def _analysis(model: Model, metrics: ArchitectureMetrics) -> Analysis:
+    shares, cuts = contributors(model), cut_sets(model)
+    return Analysis(
+        model,
+        metrics,
+        tuple(shares),
+        cuts,
+        improvements(model, shares),
+        window_risk(model, model.architecture.target, cuts),
+        uncertainty(model),
+        cost(model),
+    )

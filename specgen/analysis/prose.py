@@ -1,0 +1,169 @@
+"""Findings as plain sentences, the same in `explain` and in the report."""
+
+from specgen import formats
+from specgen.analysis.explanation import Analysis, Explanation
+from specgen.analysis.improvements import Change
+from specgen.analysis.risk import PERCENTILES
+from specgen.messages import listed
+from specgen.spec.types import Architecture
+
+_LONGEST_NAME = 48
+_SAME = 0.005  # a relative difference too small to explain
+
+
+def short(text: str, most: int = _LONGEST_NAME) -> str:
+    """Cut in the middle, since long names tend to differ at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most * 2 // 3]}…{text[-(most // 3) + 1 :]}"
+
+
+def title_of(architecture: Architecture) -> str:
+    return architecture.title or architecture.name
+
+
+def _title(analysis: Analysis) -> str:
+    return short(title_of(analysis.model.architecture))
+
+
+def is_too_risky(analysis: Analysis) -> bool:
+    """Whether the spec's `max_miss_probability` is passed, or cannot be shown to hold."""
+    limit, chance = analysis.model.spec.max_miss_probability, analysis.risk.miss_probability
+    return (
+        limit is not None and bool(analysis.model.architecture.target) and (chance is None or chance > limit)
+    )
+
+
+def passes(analysis: Analysis) -> bool | None:
+    return analysis.metrics.meets_target and not is_too_risky(analysis)
+
+
+def verdict(analysis: Analysis) -> str:
+    down, target = analysis.metrics.unavailability, analysis.model.architecture.target
+    available = f"available {formats.percent(down, target)} of the time"
+    if not target:
+        return f"{_title(analysis)} is {available}, which is {formats.downtime(down)} of downtime a year."
+    budget, gap = formats.downtime(target.unavailability), abs(target.unavailability - down)
+    if not analysis.metrics.meets_target:
+        return (
+            f"{_title(analysis)} misses its target of {target.text}: it is {available}, and overspends its "
+            f"error budget of {budget} a year by {formats.downtime(gap)}."
+        )
+    left = formats.downtime(gap) if gap > target.unavailability * 1e-9 else "none"
+    risky = " on average, but not the limit on missed windows" if is_too_risky(analysis) else ""
+    return (
+        f"{_title(analysis)} meets its target of {target.text}{risky}: it is {available}, with {left} "
+        f"of its error budget of {budget} a year left."
+    )
+
+
+def risk(analysis: Analysis) -> str | None:
+    spec, target = analysis.model.spec, analysis.model.architecture.target
+    chance, window = analysis.risk.miss_probability, formats.duration(spec.window)
+    if not target:
+        return None
+    if chance is None:
+        return f"The risk of missing the target within {window} is unknown: {analysis.risk.unknown_because}."
+    budget = formats.duration(target.unavailability * spec.window)
+    odds = f", about 1 in {formats.number(round(1 / chance), 2)}" if 1e-5 < chance < 0.4 else ""
+    limit = spec.max_miss_probability
+    allowed = "" if limit is None else f" The spec allows {formats.share(limit, 3)}."
+    return (
+        f"The chance that a window of {window} has more downtime than its budget of {budget} is "
+        f"{formats.share(chance, 2 if limit is None else 3)}{odds}.{allowed}"
+    )
+
+
+def window(analysis: Analysis) -> str | None:
+    downtime = analysis.risk.downtime
+    if not downtime:
+        return None
+    half, most, nearly_all = (formats.duration(downtime.percentile(each), 2) for each in PERCENTILES)
+    return (
+        f"Of windows of {formats.duration(downtime.window)}, {formats.share(1 - downtime.any_outage)} have no "
+        f"outage. Half have at most {half} of downtime, 90% at most {most}, and 99% at most {nearly_all}."
+    )
+
+
+def ranges(analysis: Analysis) -> str | None:
+    found = analysis.uncertainty
+    if not found:
+        return None
+    chance = found.meets_target_probability
+    text = (
+        f"Given the ranges on its inputs, the 90% range of its downtime is {formats.downtime(found.low)} to "
+        f"{formats.downtime(found.high)} a year"
+    )
+    if chance is not None:  # a sample cannot show certainty
+        shown = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
+        text += f", and the chance that it meets the target is {shown}"
+    return f"{text}. The range that matters most is the {short(found.swings[0].input, 80)}."
+
+
+def unknown(analysis: Analysis) -> str | None:
+    if names := analysis.metrics.components_without_mttr:
+        return f"Counts and lengths shown as {formats.UNKNOWN} need an mttr or mtbf for {listed(names)}."
+    return None
+
+
+def sufficiency(analysis: Analysis) -> str | None:
+    found = analysis.improvements
+    if found.sufficient is None:
+        return None
+    if found.sufficient:
+        return f"{'This change' if len(found.sufficient) == 1 else 'Any one of these'} would meet the target:"
+    return f"No single change {'of those tried ' if found.left_out else ''}meets the target."
+
+
+def effect(change: Change) -> str:
+    return f"{'saves' if change.saved > 0 else 'adds'} {formats.downtime(abs(change.saved))}"
+
+
+def difference(other: Analysis, reference: Analysis) -> str:
+    """Why one architecture has more or less downtime than another."""
+    ours, theirs = other.metrics.unavailability, reference.metrics.unavailability
+    if abs(ours - theirs) <= _SAME * max(ours, theirs):
+        return f"{_title(other)} has about the same downtime as {_title(reference)}."
+    if ours > 2 * theirs > 0:
+        size = f"{formats.number(ours / theirs)} times the downtime of"
+    elif theirs:
+        size = f"{formats.share(abs(ours / theirs - 1))} {'more' if ours > theirs else 'less'} downtime than"
+    else:
+        size = "more downtime than"
+    sign = 1 if ours > theirs else -1
+    gaps = {
+        cause: sign * (part - reference.metrics.causes[cause]) for cause, part in other.metrics.causes.items()
+    }
+    main, against = max(gaps, key=gaps.__getitem__), min(gaps, key=gaps.__getitem__)
+    more, less = ("more", "less")[::sign]
+    text = (
+        f"{_title(other)} has {size} {_title(reference)}, mainly because {formats.CAUSES[main]}s cost it "
+        f"{formats.downtime(gaps[main])} a year {more}"
+    )
+    if gaps[against] < -0.1 * gaps[main]:
+        text += f", although {formats.CAUSES[against]}s cost it {formats.downtime(-gaps[against])} {less}"
+    worse, better = (other, reference)[::sign]
+    extra = [
+        name
+        for name in worse.metrics.single_points_of_failure
+        if name not in better.metrics.single_points_of_failure
+    ]
+    if extra and main == "failure":
+        what = "is a single point" if len(extra) == 1 else "are single points"
+        return f"{text}. Only in {_title(worse)}, {listed(extra, 4)} {what} of failure."
+    return f"{text}."
+
+
+def cheapest(explanation: Explanation) -> str | None:
+    if explanation.cheapest is None:
+        return None
+    analysis = explanation.architectures[explanation.cheapest]
+    assert analysis.cost
+    total = formats.money(analysis.cost.total, explanation.spec.currency)
+    text = f"The cheapest design that meets the target is {_title(analysis)}, at {total} a year"
+    text += "." if analysis.cost.downtime is None else ", downtime included."
+    unpriced = [
+        name
+        for name, each in explanation.architectures.items()
+        if each.metrics.meets_target and (not each.cost or each.cost.running is None)
+    ]
+    return f"{text} No cost is stated for {listed(unpriced)}." if unpriced else text

@@ -1,0 +1,97 @@
+"""What the ranges on a spec's figures mean for the result.
+
+Each figure with a range is drawn from a two-piece normal distribution of its logarithm (of its log-odds, for an
+availability or a share): `value` is the median, and `low` and `high` are the 5th and 95th percentile.
+"""
+
+import math
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import NormalDist, quantiles
+
+from specgen.analysis.names import name_of
+from specgen.engine.model import Model
+from specgen.messages import Location
+from specgen.spec.types import Quantity
+
+_EFFORT = 1_000_000  # samples times cells of the sheet
+_FEWEST_SAMPLES, _MOST_SAMPLES = 200, 1000
+_NORMAL = NormalDist()
+_END_OF_RANGE = _NORMAL.inv_cdf(0.95)
+
+
+@dataclass(frozen=True)
+class Swing:
+    """The architecture's unavailability with one input at each end of its range, and the others as stated."""
+
+    input: str
+    stated: str
+    best: float
+    worst: float
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    low: float  # the 5th percentile of the unavailability
+    high: float  # the 95th
+    meets_target_probability: float | None
+    samples: int
+    swings: tuple[Swing, ...]  # widest first
+
+
+def uncertainty(model: Model) -> Uncertainty | None:
+    """None where no figure of the architecture has a range."""
+    # A figure that a YAML anchor or a default hands to several owners is one guess, so they share a draw.
+    guesses: dict[Location, dict[Quantity, list[str]]] = {}
+    for owner, quantity in _inputs(model):
+        if quantity.bounds:
+            guesses.setdefault(quantity.location, {}).setdefault(quantity, []).append(owner)
+    if not guesses:
+        return None
+    count = min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, _EFFORT // len(model.sheet.values)))
+    # A Latin hypercube: each guess visits each of `count` equally likely slices of its range once.
+    slices = [_NORMAL.inv_cdf((index + 0.5) / count) for index in range(count)]
+    chance = random.Random(0)
+    scores = {location: chance.sample(slices, count) for location in guesses}
+    uncertain = [quantity for guess in guesses.values() for quantity in guess]
+    results = [
+        model.with_inputs({each: _drawn(each, scores[each.location][sample]) for each in uncertain}).down
+        for sample in range(count)
+    ]
+    low, *_, high = quantiles(results, n=20)
+    target = model.architecture.target
+    swings = sorted(
+        (_swing(model, guess) for guess in guesses.values()), key=lambda each: each.best - each.worst
+    )
+    meets = sum(map(target.is_met_by, results)) / count if target else None
+    return Uncertainty(low, high, meets, count, tuple(swings))
+
+
+def _inputs(model: Model) -> Iterator[tuple[str, Quantity]]:
+    for component in model.structure.copies:
+        yield from ((component.name, quantity) for quantity in component.inputs.values())
+    for block in model.structure.groups:
+        yield from ((name_of(model.spec, block), quantity) for quantity in block.settings)
+
+
+def _drawn(quantity: Quantity, score: float) -> float:
+    assert quantity.bounds
+    value, end = quantity.value, quantity.bounds[score > 0]
+    steps = abs(score) / _END_OF_RANGE
+    if quantity.dimension == "duration":
+        return value * math.pow(end / value, steps)
+    odds = value / (1 - value) * math.pow(end / (1 - end) * (1 - value) / value, steps)
+    return odds / (1 + odds)
+
+
+def _swing(model: Model, guess: dict[Quantity, list[str]]) -> Swing:
+    ends = [
+        model.with_inputs({quantity: _drawn(quantity, score) for quantity in guess}).down
+        for score in (-_END_OF_RANGE, _END_OF_RANGE)
+    ]
+    first = next(iter(guess))
+    owners = [owner for names in guess.values() for owner in names]
+    shown = " and ".join(owners) if len(owners) <= 2 else f"{owners[0]} and {len(owners) - 1} more"
+    key = "failover time" if first.key == "time" else first.key
+    return Swing(f"{key} of {shown}", first.text, min(ends), max(ends))

@@ -12,7 +12,7 @@ CAUSES: tuple[Cause, ...] = ("failure", "restore", "failover", "failover_fault")
 
 
 class Node:
-    number = 0  # above that of all its inputs
+    number: float = 0  # above that of all its inputs
     support = 0  # a bit for each event that it is a function of
     children: tuple["Node", ...] = ()
 

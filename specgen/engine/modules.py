@@ -73,7 +73,7 @@ class Tangle:
         if not 1 < len(private) < len(gate.children) or not (is_and or gate.count == 1):
             return gate
         bundle = Gate(len(private) if is_and else 1, tuple(private))
-        bundle.number = gate.number
+        bundle.number = max(child.number for child in private) + 0.5  # between them and the gate
         self._modules.add(bundle)
         self.bundles.add(bundle)
         taken = set(private)

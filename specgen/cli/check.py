@@ -1,35 +1,74 @@
 import argparse
+import re
 
-from specgen import formats
-from specgen.cli import console
-from specgen.engine.results import all_warnings, compile_all
-from specgen.messages import Location, error_at, printable
-from specgen.spec.loader import load
-from specgen.spec.quantities import target_unavailability
+from specgen.cli import gating
+from specgen.gate.judge import Policy
+from specgen.messages import Location, UsageError, printable, quoted
+from specgen.spec import numbers, quantities
 from specgen.spec.types import Target
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", metavar="PATH", nargs="+", help="a spec file")
-    parser.add_argument("--target", type=lambda text: Target(target_unavailability(text), text, Location("")))
+    gating.add_arguments(parser)
+    parser.add_argument(
+        "--target", metavar="T", type=_target, help="a floor: the stricter of it and the spec's own applies"
+    )
+    parser.add_argument(
+        "--base",
+        metavar="GIT_REF",
+        type=_revision,
+        help="also fail if downtime has grown since this revision",
+    )
+    parser.add_argument(
+        "--max-regression",
+        metavar="SHARE",
+        type=_allowance,
+        help="with --base, how much downtime may grow, such as 10%% (default: 0%%)",
+    )
 
 
 def run(options: argparse.Namespace) -> int:
-    status = console.FINE
-    for path in options.paths:
-        spec = load(path)
-        models = compile_all(spec)
-        console.show_messages(all_warnings(spec, models))
-        for name in filter(spec.is_judged, models):
-            architecture, down = spec.architectures[name], models[name].top.down
-            target = min(filter(None, [architecture.target, options.target]), default=None)
-            if not target:
-                raise error_at(architecture.location, "there is no target; add one, like 'target: 99.9%'")
-            verdict = "meets" if target.is_met_by(down) else "misses"
-            print(
-                printable(
-                    f"{architecture.location}: {name}: {formats.percent(down, target)} {verdict} {target.text}"
-                )
-            )
-            status = max(status, console.FINE if target.is_met_by(down) else console.BELOW_TARGET)
-    return status
+    policy = Policy(
+        strict=options.strict,
+        floor=options.target,
+        base=options.base,
+        max_regression=options.max_regression or 0.0,
+    )
+    if policy.base is None:
+        if options.max_regression is not None:
+            raise UsageError("--max-regression has nothing to compare with; add --base, as in --base main")
+        return gating.run(options, policy)
+    from specgen.gate.base import close_revisions
+
+    try:
+        return gating.run(options, policy)
+    finally:
+        close_revisions()
+
+
+def _refusal(text: str, reason: object) -> argparse.ArgumentTypeError:
+    return argparse.ArgumentTypeError(printable(f"{quoted(text)} {reason}"))
+
+
+def _target(text: str) -> Target:
+    try:
+        return Target(quantities.target_unavailability(text), numbers.tidy(text), Location("--target"))
+    except numbers.BadValue as error:
+        raise _refusal(text, error) from error
+
+
+def _revision(text: str) -> str:
+    # Git would take the first kind for an option, and answers the second with what is no commit.
+    if not text.strip() or text.startswith(("-", "^")) or not text.isprintable():
+        raise _refusal(text, "is not a revision; name a branch, tag or commit, such as origin/main")
+    return text
+
+
+def _allowance(text: str) -> float:
+    try:
+        # Unlike a probability, it may be over 100%.
+        if percentage := re.fullmatch(rf"\+?({numbers.NUMBER}) ?%", numbers.tidy(text)):
+            return float(numbers.number(percentage[1], thousands=False) / 100)
+        return quantities.probability(text)
+    except numbers.BadValue as error:
+        raise _refusal(text, error) from error

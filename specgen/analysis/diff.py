@@ -1,0 +1,111 @@
+"""Two specs side by side: the inputs that changed, and what that did to each architecture."""
+
+import math
+from typing import Any, NamedTuple
+
+from specgen import formats
+from specgen.analysis.changes import Change, changes
+from specgen.engine.results import all_warnings, compile_all, finite, json_header
+from specgen.gate.figures import standing_json
+from specgen.messages import Message, SpecError
+from specgen.spec.loader import load
+from specgen.spec.types import ON_TARGET_TOLERANCE, Spec, Target
+
+
+class Standing(NamedTuple):
+    unavailability: float
+    target: Target | None
+
+
+class Effect(NamedTuple):
+    """A side is None where that spec lacks the architecture."""
+
+    old: Standing | None
+    new: Standing | None
+
+
+class Difference(NamedTuple):
+    old: Spec
+    new: Spec
+    warnings: tuple[Message, ...]  # of the new spec
+    changes: list[Change]
+    effects: dict[str, Effect]
+
+    @property
+    def proposal(self) -> Effect | None:
+        """From the old proposal to the new, if that is another architecture."""
+        then, now = self.old.proposed, self.new.proposed
+        if then is None or now is None or then == now:
+            return None
+        return Effect(self.effects[then].old, self.effects[now].new)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `specgen diff --format json` prints."""
+        return {
+            **json_header(self.new.title, self.warnings),
+            "old": {"path": self.old.path, "proposed": self.old.proposed},
+            "new": {"path": self.new.path, "proposed": self.new.proposed},
+            "changes": [
+                {"input": list(path), "old": old, "new": new, "path": where.path, "line": where.line}
+                for path, old, new, where in self.changes
+            ],
+            "architectures": {name: _effect_json(effect) for name, effect in self.effects.items()},
+        }
+
+
+def compare_files(old_path: str, new_path: str) -> Difference:
+    """Raises SpecError with the errors of both."""
+    sides, errors = [], list[Message]()
+    for path in (old_path, new_path):
+        try:
+            sides.append((spec := load(path), compile_all(spec)))
+        except SpecError as error:
+            errors += error.messages
+    if errors:
+        raise SpecError(errors)
+    (old, _), (new, new_models) = sides
+    before, after = (
+        {name: Standing(model.top.down, model.architecture.target) for name, model in models.items()}
+        for _, models in sides
+    )
+    effects = {name: Effect(before.get(name), after.get(name)) for name in {**after, **before}}
+    return Difference(old, new, all_warnings(new, new_models), changes(old, new), effects)
+
+
+def changes_behind(old: Spec, new: Spec, architecture: str) -> list[Change]:
+    """The changes that can have moved one architecture's downtime."""
+    used = {item.name for item in new.walk(new.architectures[architecture].body)}
+    return [
+        change
+        for change in changes(old, new)
+        if change.input[2:] not in (("cost",), ("target",))
+        and (
+            change.input[:2] == ("architectures", architecture)
+            or (change.input[0] in ("components", "blocks") and change.input[1] in used)
+        )
+    ]
+
+
+def growth(old: float, new: float) -> float:
+    """Of downtime: 0.1 is a tenth more, and growth from none is infinite."""
+    if math.isclose(old, new, rel_tol=ON_TARGET_TOLERANCE):
+        return 0.0
+    return new / old - 1 if old else math.inf
+
+
+def growth_text(old: float, new: float, allowance: float = 0.0) -> str:
+    """With enough digits to tell it from the `allowance`."""
+    part = growth(old, new)
+    if not part or math.isinf(part):
+        return "up from none" if part else "no change"
+    digits = next((n for n in range(3, 12) if formats.share(abs(part), n) != formats.share(allowance, n)), 3)
+    return f"{formats.share(abs(part), digits)} {'more' if part > 0 else 'less'}"
+
+
+def _effect_json(effect: Effect) -> dict[str, Any]:
+    old, new = effect
+    return {
+        "old": standing_json(*old) if old else None,
+        "new": standing_json(*new) if new else None,
+        "downtime_growth": finite(growth(old.unavailability, new.unavailability)) if old and new else None,
+    }

@@ -1,0 +1,151 @@
+"""One file to its Outcome."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from specgen import formats
+from specgen.engine import findings
+from specgen.engine.model import Model
+from specgen.engine.results import all_warnings, compile_all
+from specgen.gate.outcomes import Finding, Outcome, Verdict
+from specgen.gate.search import Candidate
+from specgen.messages import Location, SetupError, SpecError, quoted
+from specgen.spec.loader import NotASpec, load
+from specgen.spec.source import read_file
+from specgen.spec.types import Spec, Target
+
+_CAUSES = formats.CAUSES | {"failure": "component failure"}
+
+
+class Policy(NamedTuple):
+    """What the command line asks of every spec."""
+
+    judges: bool = True  # or only validates
+    strict: bool = False
+    floor: Target | None = None
+    base: str | None = None
+    max_regression: float = 0.0
+
+
+def examine(policy: Policy, candidate: Candidate) -> Outcome:
+    """Never raises, so that one file cannot hide the verdicts of the others."""
+    try:
+        outcome = _examine(policy, candidate)
+    except KeyboardInterrupt:
+        raise
+    except (MemoryError, SetupError) as error:
+        return crashed(candidate, str(error) or "out of memory; give it more, or split the spec")
+    except BaseException as error:  # a panic in a native library is no Exception
+        if os.environ.get("SPECGEN_DEBUG"):
+            import traceback
+
+            traceback.print_exc()
+        text = f"internal error ({error!r}); please report it, with the output under SPECGEN_DEBUG=1"
+        return crashed(candidate, text)
+    return outcome._replace(findings=under(policy, outcome.findings))
+
+
+def crashed(candidate: Candidate, text: str) -> Outcome:
+    return Outcome(candidate.path, findings=(Finding("spec", "crash", Location(candidate.path), text),))
+
+
+def under(policy: Policy, found: Iterable[Finding]) -> tuple[Finding, ...]:
+    """The findings, with warnings made errors if the policy is strict."""
+    return tuple(
+        each._replace(level="error", text=f"{each.text} (a warning, which --strict makes an error)")
+        if policy.strict and each.level == "warning"
+        else each
+        for each in found
+    )
+
+
+def _examine(policy: Policy, candidate: Candidate) -> Outcome:
+    try:
+        spec = load(candidate.path)
+        models = compile_all(spec)
+    except SpecError as error:
+        if candidate.is_named or not (isinstance(error, NotASpec) or _is_other_json(candidate.path)):
+            return Outcome(candidate.path, findings=tuple(map(Finding.from_message, error.messages)))
+        if policy.base is None:
+            return Outcome(candidate.path, is_spec=False)
+        from specgen.gate.regression import lost_spec
+
+        return Outcome(candidate.path, findings=lost_spec(candidate.path, policy.base), is_spec=False)
+    found = list(map(Finding.from_message, all_warnings(spec, models)))
+    judged = [models[name] for name in models if policy.judges and spec.is_judged(name)]
+    verdicts = [verdict for model in judged if (verdict := _judge(model, policy.floor, found))]
+    outcome = Outcome(candidate.path, spec.title, tuple(verdicts), tuple(found))
+    if policy.base is None:
+        return outcome
+    from specgen.gate.regression import against_base
+
+    return against_base(outcome, spec, policy.base, policy.max_regression)
+
+
+def _is_other_json(path: str) -> bool:
+    """Lock files and settings with comments are often too large or no valid JSON, and are never specs."""
+    if not path.lower().endswith(".json"):
+        return False
+    try:
+        content = read_file(Path(path)).replace(b"\0", b"").lower()
+    except OSError:
+        return False
+    return not any(key in content for key in (b"architectures", b'"components"'))
+
+
+def _judge(model: Model, floor: Target | None, found: list[Finding]) -> Verdict | None:
+    architecture, down = model.architecture, model.top.down
+    name, location = architecture.name, architecture.location
+    targets = [target for target in (architecture.target, floor) if target]
+    if not targets:
+        text = f"architecture {quoted(name)} has no target; add one, like 'target: 99.9%', or pass --target"
+        found.append(Finding("spec", "error", location, text, name))
+        return None
+    target = min(targets, key=lambda target: target.unavailability)
+    verdict = Verdict(name, location, down, target)
+    if not target.is_met_by(down):
+        causes = findings.causes(findings.stages(model))
+        cause = max(causes, key=causes.__getitem__)
+        verdict = verdict._replace(largest_cause=cause)
+        text = (
+            f"{quoted(name)} is at {formats.percent(down, target)}, below "
+            f"{'the --target' if target is floor else 'its target'} of {target.text}: "
+            f"{formats.downtime(down, target)} of downtime a year is "
+            f"{formats.downtime(down - target.unavailability)} too much; "
+            f"the largest cause is {_CAUSES[cause]} ({formats.downtime(causes[cause])})"
+        )
+        found.append(Finding("target", "failure", location, text + _weakest_point(model), name))
+    if model.spec.max_miss_probability is None:
+        return verdict
+    from specgen.analysis.risk import window_risk
+
+    risk = window_risk(model, target)
+    verdict = verdict._replace(miss_probability=risk.miss_probability)
+    found += _risk_findings(model.spec, verdict, risk.unknown_because)
+    return verdict
+
+
+def _weakest_point(model: Model) -> str:
+    points = findings.single_points_of_failure(model.structure)
+    weakest = max(points, key=lambda component: component.figures.unavailability, default=None)
+    if not weakest or not (down := weakest.figures.unavailability):
+        return ""
+    return f", and the largest single point of failure is {quoted(weakest.name)} ({formats.downtime(down)})"
+
+
+def _risk_findings(spec: Spec, verdict: Verdict, unknown_because: str | None) -> Iterator[Finding]:
+    name, chance, limit = verdict.architecture, verdict.miss_probability, spec.max_miss_probability
+    assert limit is not None
+    if chance is None:
+        text = f"'max_miss_probability' cannot be judged for {quoted(name)}: {unknown_because}"
+        yield Finding("miss-probability", "error", verdict.location, text, name)
+    elif not chance <= limit:
+        digits = next((n for n in range(2, 9) if formats.share(chance, n) != formats.share(limit, n)), 9)
+        text = (
+            f"{quoted(name)} has a {formats.share(chance, digits)} chance of missing {verdict.target.text} "
+            f"in a window of {formats.duration(spec.window)}, above the 'max_miss_probability' of "
+            f"{formats.share(limit, 9)}"
+        )
+        yield Finding("miss-probability", "failure", verdict.location, text, name)

@@ -1,0 +1,151 @@
+"""A run in the formats that programs read: JSON, JUnit XML, GitHub annotations, GitLab code quality."""
+
+import hashlib
+import json
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from specgen.engine.results import RESULTS_VERSION
+from specgen.gate.figures import downtime_json, standing_json
+from specgen.gate.outcomes import Finding, Level, Outcome, Run, Verdict, worst
+from specgen.gate.repository import path_in_repository
+from specgen.messages import printable
+from specgen.spec.types import HOURS_PER_YEAR
+from specgen.version import VERSION
+
+_GITLAB_SEVERITIES: dict[Level, str] = {
+    "notice": "info",
+    "warning": "minor",
+    "failure": "critical",
+    "error": "blocker",
+    "crash": "blocker",
+}
+
+
+def as_json(run: Run) -> str:
+    content = {
+        "version": RESULTS_VERSION,
+        "specgen_version": VERSION,
+        "status": run.status,
+        "specs": [_spec_json(outcome) for outcome in run.specs],
+        "skipped": run.skipped,
+        "findings": [_finding_json(finding) for finding in run.findings],
+    }
+    return json.dumps(content, indent=2, allow_nan=False)
+
+
+def _spec_json(outcome: Outcome) -> dict[str, Any]:
+    verdicts = {each.architecture: _verdict_json(outcome, each) for each in outcome.verdicts}
+    return {"path": outcome.path, "title": outcome.title, "status": outcome.status, "architectures": verdicts}
+
+
+def _verdict_json(outcome: Outcome, verdict: Verdict) -> dict[str, Any]:
+    down, target, baseline = verdict.unavailability, verdict.target, verdict.baseline
+    excess = 0.0 if target.is_met_by(down) else down - target.unavailability
+    return {
+        "status": outcome.status_of(verdict),
+        **standing_json(down, target),
+        "excess_downtime_minutes_per_year": excess * HOURS_PER_YEAR * 60,
+        "largest_cause": verdict.largest_cause,
+        "miss_probability": verdict.miss_probability,
+        "base": baseline
+        and {"architecture": baseline.architecture, **downtime_json(baseline.unavailability)},
+    }
+
+
+def _finding_json(finding: Finding) -> dict[str, Any]:
+    return {
+        "rule": finding.rule,
+        "level": finding.level,
+        "path": finding.location.path,
+        "line": finding.location.line,
+        "column": finding.location.column,
+        "architecture": finding.architecture,
+        "message": finding.text,
+    }
+
+
+def as_junit(run: Run) -> str:
+    """Only the attributes of Jenkins's junit-10.xsd, which is the strictest of the readers."""
+    from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+    suites = [(outcome.path, list(_cases(outcome))) for outcome in run.specs]
+    if run.other_findings:
+        suites.append(("specgen", [("search", list(run.other_findings), "")]))
+    root = Element("testsuites", name=f"specgen {run.command}")
+    for path, cases in suites:
+        suite = SubElement(root, "testsuite", name=printable(path))
+        for name, findings, result in cases:
+            # GitLab shows `classname` and the body, and neither the suite's name nor the `message`.
+            case = SubElement(suite, "testcase", classname=printable(path), name=printable(name), time="0")
+            if faults := [finding for finding in findings if finding.status != "passed"]:
+                tag = "failure" if worst(faults) == "failed" else "error"
+                fault = SubElement(case, tag, type=faults[0].rule, message=printable(faults[0].text))
+                fault.text = "\n".join(map(str, faults))
+            remarks = [str(finding) for finding in findings if finding.status == "passed"]
+            if output := "\n".join(filter(None, [printable(result), *remarks])):
+                SubElement(case, "system-out").text = output
+    for element in (root, *root):
+        for attribute, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
+            element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode")
+
+
+def _cases(outcome: Outcome) -> Iterator[tuple[str, Sequence[Finding], str]]:
+    """The spec's own case is always there, so that a CI server sees it turn from failing to passing."""
+    judged = {verdict.architecture for verdict in outcome.verdicts}
+    yield "spec", [finding for finding in outcome.findings if finding.architecture not in judged], ""
+    for verdict in outcome.verdicts:
+        yield f"architecture {verdict.architecture}", outcome.findings_of(verdict), str(verdict)
+
+
+def as_github(run: Run) -> str:
+    lines = []
+    for finding in run.findings:
+        path, line, column, _ = finding.location
+        properties = {"title": f"specgen: {finding.rule}"}
+        if not os.path.isdir(path):
+            properties = {
+                "file": path_in_repository(path),
+                "line": str(line),
+                "col": str(column),
+            } | properties
+        command = finding.level if finding.status == "passed" else "error"
+        listing = ",".join(f"{key}={_github_property(value)}" for key, value in properties.items())
+        # The log shows only the message, so that names the place too.
+        lines.append(
+            f"::{command} {listing}::{_github_data(printable(f'{finding.location}: {finding.text}'))}"
+        )
+    return "\n".join([*lines, run.summary])
+
+
+def _github_data(text: str) -> str:
+    return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
+
+
+def _github_property(text: str) -> str:
+    return _github_data(text).replace(":", "%3A").replace(",", "%2C")
+
+
+def as_gitlab(run: Run) -> str:
+    issues = []
+    seen: Counter[str] = Counter()
+    for finding in run.findings:
+        path = path_in_repository(finding.location.path)
+        # Without line or figures, so that GitLab knows the same finding after an edit. It drops repeats.
+        subject = finding.text if finding.architecture is None else finding.architecture
+        identity = json.dumps([path, finding.rule, subject])
+        seen[identity] += 1
+        issues.append(
+            {
+                "description": printable(finding.text),
+                "check_name": f"specgen/{finding.rule}",
+                "fingerprint": hashlib.sha256(f"{identity}{seen[identity]}".encode()).hexdigest(),
+                "severity": _GITLAB_SEVERITIES[finding.level],
+                "location": {"path": path, "lines": {"begin": finding.location.line}},
+            }
+        )
+    return json.dumps(issues, indent=2)

@@ -1,0 +1,82 @@
+"""Markdown for a job summary or a pull-request comment."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from specgen import formats
+from specgen.gate.outcomes import Finding, Outcome, Run, Verdict
+from specgen.messages import printable
+
+# A comment on GitHub holds 65,536 characters. There are at most two lists, and the rest is short.
+_MOST_PER_LIST = 30_000
+_MARKUP = re.compile(r"[\\`*_\[\]<>|~&$]|:(?=//)|(?<=www)\.", re.IGNORECASE)
+# Code hosts link a mention or an issue's number even when it is escaped.
+_REFERENCE = re.compile(r"@(?=\w)|[#!](?=\d)")
+_RESULTS = {"passed": "pass", "failed": "**FAIL**", "error": "**error**", "crashed": "**crash**"}
+
+
+def escaped(text: str) -> str:
+    """Text that stays text, in a table cell or after the start of a line."""
+    return _REFERENCE.sub(r"\g<0>&#8288;", _MARKUP.sub(r"\\\g<0>", printable(text)))
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> list[str]:
+    """The cells are Markdown already. Those after the first `text_columns` are aligned to the right."""
+    rule = ["---" if column < text_columns else "--:" for column in range(len(header))]
+    return _within_limit([f"| {' | '.join(row)} |" for row in (header, rule, *rows)])
+
+
+def _within_limit(lines: list[str]) -> list[str]:
+    size = 0
+    for count, line in enumerate(lines):
+        size += len(line) + 1
+        if size > _MOST_PER_LIST:
+            return [*lines[:count], "", f"… and {len(lines) - count:,} more; the text format shows all."]
+    return lines
+
+
+def as_markdown(run: Run) -> str:
+    """What is wrong comes first, since a long list is cut short."""
+    lines = [
+        f"### specgen {run.command}: {'passed' if run.status == 'passed' else 'FAILED'}",
+        "",
+        run.summary,
+    ]
+    findings = sorted(run.findings, key=lambda each: (each.status == "passed", each.level == "notice"))
+    if findings:
+        lines += ["", *_within_limit(list(map(_bullet, findings)))]
+    specs = sorted(run.specs, key=lambda outcome: outcome.status == "passed")
+    if run.command == "validate" and specs:
+        rows = [[_RESULTS[outcome.status], escaped(outcome.path)] for outcome in specs]
+        lines += ["", *table(["result", "spec"], rows, 2)]
+    elif specs:
+        header = ["result", "spec", "architecture", "availability", "target", "downtime a year"]
+        if any(verdict.baseline for outcome in specs for verdict in outcome.verdicts):
+            header.append("at the base")
+        rows = [row[: len(header)] for outcome in specs for row in _rows(outcome)]
+        lines += ["", *table(header, rows, 3)]
+    return "\n".join(lines)
+
+
+def _bullet(finding: Finding) -> str:
+    label = "note" if finding.level == "notice" else finding.level
+    place = escaped(f"{finding.location.path}:{finding.location.line}")
+    return f"- **{label.capitalize()}** at {place}: {escaped(finding.text)}"
+
+
+def _rows(outcome: Outcome) -> Iterator[list[str]]:
+    if outcome.status != "passed" and outcome.status not in map(outcome.status_of, outcome.verdicts):
+        yield [_RESULTS[outcome.status], escaped(outcome.path), *[formats.UNKNOWN] * 5]
+    for verdict in outcome.verdicts:
+        yield [_RESULTS[outcome.status_of(verdict)], *map(escaped, [outcome.path, *_cells(verdict)])]
+
+
+def _cells(verdict: Verdict) -> list[str]:
+    down, target, baseline = verdict.unavailability, verdict.target, verdict.baseline
+    return [
+        verdict.architecture,
+        formats.percent(down, target),
+        target.text,
+        formats.downtime(down, target),
+        formats.downtime(baseline.unavailability) if baseline else formats.UNKNOWN,
+    ]

@@ -1,0 +1,129 @@
+"""What the gate found, as plain data that every output format reads."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, get_args
+
+from specgen import formats
+from specgen.messages import Location, Message, printable, quoted
+from specgen.spec.types import Target
+
+Status = Literal["passed", "failed", "error", "crashed"]  # each outranks those before it
+Level = Literal["notice", "warning", "failure", "error", "crash"]
+Rule = Literal[
+    "spec", "search", "target", "miss-probability", "regression", "base", "lowered-target", "proposal"
+]
+
+_STATUSES: dict[Level, Status] = {"failure": "failed", "error": "error", "crash": "crashed"}
+
+
+class Finding(NamedTuple):
+    rule: Rule
+    level: Level
+    location: Location
+    text: str
+    architecture: str | None = None
+
+    @classmethod
+    def from_message(cls, message: Message) -> "Finding":
+        return cls("spec", message.severity, message.location, message.text)
+
+    @property
+    def status(self) -> Status:
+        return _STATUSES.get(self.level, "passed")
+
+    def __str__(self) -> str:
+        label = {"failure": "FAIL: ", "warning": "warning: ", "notice": "note: "}.get(self.level, "")
+        return printable(f"{self.location}: {label}{self.text}")
+
+
+class Baseline(NamedTuple):
+    """The architecture at the base revision that a judged one is measured against."""
+
+    architecture: str
+    unavailability: float
+
+
+class Verdict(NamedTuple):
+    """The figures of one judged architecture. The findings that name it say whether it passes."""
+
+    architecture: str
+    location: Location
+    unavailability: float
+    target: Target
+    largest_cause: str | None = None  # only where it is below target
+    miss_probability: float | None = None  # only where the spec limits it
+    baseline: Baseline | None = None
+
+    def __str__(self) -> str:
+        down, target = self.unavailability, self.target
+        text = (
+            f"{quoted(self.architecture)} is at {formats.percent(down, target)} against a target of "
+            f"{target.text}, with {formats.downtime(down, target)} of downtime a year"
+        )
+        if self.baseline:
+            text += f" (was {formats.downtime(self.baseline.unavailability)})"
+        if self.miss_probability is not None:
+            text += f"; the chance of missing a window is {formats.share(self.miss_probability)}"
+        return text
+
+
+class Outcome(NamedTuple):
+    """What became of one file."""
+
+    path: str
+    title: str | None = None
+    verdicts: tuple[Verdict, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    is_spec: bool = True
+
+    @property
+    def status(self) -> Status:
+        return worst(self.findings)
+
+    def findings_of(self, verdict: Verdict) -> list[Finding]:
+        return [finding for finding in self.findings if finding.architecture == verdict.architecture]
+
+    def status_of(self, verdict: Verdict) -> Status:
+        return worst(each for each in self.findings if each.architecture in (None, verdict.architecture))
+
+
+class Run(NamedTuple):
+    command: Literal["check", "validate"]
+    specs: tuple[Outcome, ...]
+    skipped: tuple[str, ...]
+    other_findings: tuple[Finding, ...]  # of folders, skipped files and the request itself
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Each once, though an included file's may come from many specs."""
+        of_specs = (finding for outcome in self.specs for finding in outcome.findings)
+        return list(dict.fromkeys([*of_specs, *self.other_findings]))
+
+    @property
+    def status(self) -> Status:
+        return worst(self.findings)
+
+    @property
+    def summary(self) -> str:
+        words = {
+            "passed": "passed" if self.command == "check" else "valid",
+            "failed": "failed",
+            "error": "with errors",
+            "crashed": "crashed",
+        }
+        counts: Counter[str] = Counter(outcome.status for outcome in self.specs)
+        tally = ", ".join(f"{counts[status]:,} {word}" for status, word in words.items() if counts[status])
+        parts = [formats.counted(len(self.specs), "spec") + (f": {tally}" if tally else "")]
+        if errors := sum(finding.status != "passed" for finding in self.other_findings):
+            parts.append(formats.counted(errors, "other error" if self.specs else "error"))
+        if warnings := sum(finding.level == "warning" for finding in self.findings):
+            parts.append(formats.counted(warnings, "warning"))
+        if self.skipped:
+            parts.append(f"{formats.counted(len(self.skipped), 'other file')} skipped")
+        return "; ".join(parts)
+
+
+def worst(findings: Iterable[Finding]) -> Status:
+    ranks: tuple[Status, ...] = get_args(Status)
+    return max((finding.status for finding in findings), key=ranks.index, default="passed")

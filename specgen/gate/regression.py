@@ -1,0 +1,152 @@
+"""Judging a spec against itself at the base revision."""
+
+import os
+from collections.abc import Iterator
+
+from specgen import formats
+from specgen.analysis.diff import changes_behind, growth_text
+from specgen.engine.model import Model
+from specgen.gate.base import Former, former_spec
+from specgen.gate.git import GitError
+from specgen.gate.outcomes import Baseline, Finding, Level, Outcome, Verdict
+from specgen.gate.repository import path_in_repository
+from specgen.messages import Location, SpecError, listed, quoted
+from specgen.spec.types import ON_TARGET_TOLERANCE, Block, Spec
+
+_MOST_CHANGES = 3
+
+
+def against_base(outcome: Outcome, spec: Spec, base: str, allowance: float) -> Outcome:
+    def saying(level: Level, text: str, path: str = outcome.path) -> Outcome:
+        finding = Finding("base", level, Location(path), text)
+        return outcome._replace(findings=(*outcome.findings, finding))
+
+    try:
+        former = former_spec(outcome.path, base)
+        if former is None:
+            return saying("notice", f"the spec is new since {base}, so it is judged by its target alone")
+        baselines = _baselines(former.spec, spec)
+    except GitError as error:
+        return saying("error", str(error), os.curdir)  # the same for all specs, so it is shown once
+    except SpecError as error:
+        # No error, or the change that mends a broken spec could never be merged.
+        first = error.messages[0]
+        reason = f"line {first.location.line} of {path_in_repository(first.location.path)}: {first.text}"
+        return saying(
+            "warning", f"no regression can be seen, since the spec is not valid at {base} ({reason})"
+        )
+    old = former.spec
+    verdicts = tuple(each._replace(baseline=baselines.get(each.architecture)) for each in outcome.verdicts)
+    found = [*outcome.findings, *_notes(former, spec, baselines, base), *_loosened_risk(old, spec, base)]
+    for verdict in verdicts:
+        if verdict.baseline:
+            found += _lowered_target(old, spec, verdict.architecture, verdict.baseline, base)
+            found += _regression(old, spec, verdict, verdict.baseline, base, allowance)
+    return outcome._replace(verdicts=verdicts, findings=tuple(found))
+
+
+def lost_spec(path: str, base: str) -> tuple[Finding, ...]:
+    """A warning if a file that is skipped now was a spec at the base, as when it was emptied by mistake."""
+    try:
+        if not former_spec(path, base, follow_renames=False):
+            return ()
+    except (GitError, SpecError):
+        return ()
+    text = f"this was a spec at {base}, and is now skipped; restore its 'architectures', or delete the file"
+    return (Finding("base", "warning", Location(path), text),)
+
+
+def _judged(spec: Spec) -> list[str]:
+    return list(filter(spec.is_judged, spec.architectures))
+
+
+def _baselines(old: Spec, new: Spec) -> dict[str, Baseline]:
+    """For each judged architecture, the one that it takes the place of."""
+
+    def measured(name: str) -> Baseline:
+        return Baseline(name, Model(old, old.architectures[name]).top.down)
+
+    if old.proposed is not None and new.proposed is not None:
+        return {new.proposed: measured(old.proposed)}
+    pairs = {name: name for name in _judged(new) if name in old.architectures} | _renames(old, new)
+    if new.proposed is not None and not pairs:
+        # A new proposal may be no worse than the worst design that the gate passed before.
+        return {new.proposed: max(map(measured, _judged(old)), key=lambda each: each.unavailability)}
+    return {name: measured(former) for name, former in pairs.items()}
+
+
+def _renames(old: Spec, new: Spec) -> dict[str, str]:
+    """Pairs the judged architectures that came with those that went, the most alike first."""
+    came = {name: _makeup(new, name) for name in _judged(new) if name not in old.architectures}
+    went = {name: _makeup(old, name) for name in _judged(old) if name not in new.architectures}
+
+    def distance(pair: tuple[str, str]) -> float:
+        now, then = came[pair[0]], went[pair[1]]
+        return len(now ^ then) / len(now | then)
+
+    pairs: dict[str, str] = {}
+    for name, former in sorted(((name, former) for name in came for former in went), key=distance):
+        if name not in pairs and former not in pairs.values():
+            pairs[name] = former
+    return pairs
+
+
+def _makeup(spec: Spec, architecture: str) -> set[object]:
+    items = list(spec.walk(spec.architectures[architecture].body))
+    shapes = {(item.kind, item.size, item.need) for item in items if isinstance(item, Block)}
+    return {item.name for item in items if item.name} | shapes
+
+
+def _notes(former: Former, new: Spec, baselines: dict[str, Baseline], base: str) -> Iterator[Finding]:
+    old, top = former.spec, Location(new.path)
+    if former.renamed_from:
+        yield Finding("base", "notice", top, f"compared with {former.renamed_from}, its name at {base}")
+    for path in former.unversioned:
+        text = f"{path} is not in this repository, so a regression that comes from it cannot be seen"
+        yield Finding("base", "warning", top, text)
+    if old.proposed != new.proposed:
+        then, now = ("none" if spec.proposed is None else quoted(spec.proposed) for spec in (old, new))
+        where = top if new.proposed is None else new.architectures[new.proposed].location
+        yield Finding("proposal", "notice", where, f"the proposed design changed from {then} to {now}")
+    for name in _judged(new) if new.proposed is None else ():
+        if name not in baselines or baselines[name].architecture != name:
+            fate = f"compared with {quoted(baselines[name].architecture)}" if name in baselines else "new"
+            text = f"architecture {quoted(name)} is not at {base}, and is {fate}"
+            yield Finding("base", "notice", new.architectures[name].location, text, name)
+    compared = {baseline.architecture for baseline in baselines.values()}
+    if dropped := [name for name in _judged(old) if name not in compared]:
+        yield Finding("base", "notice", top, f"judged at {base}, and no longer: {listed(dropped)}")
+
+
+def _lowered_target(old: Spec, new: Spec, name: str, baseline: Baseline, base: str) -> Iterator[Finding]:
+    then, now = old.architectures[baseline.architecture].target, new.architectures[name].target
+    if then and not (now and then.is_met_by(now.unavailability)):
+        change = f"lowered from {then.text} to {now.text}" if now else f"removed; it was {then.text}"
+        text = f"since {base}, the target of {quoted(name)} was {change}"
+        yield Finding("lowered-target", "warning", (now or new.architectures[name]).location, text, name)
+
+
+def _loosened_risk(old: Spec, new: Spec, base: str) -> Iterator[Finding]:
+    then, now = old.max_miss_probability, new.max_miss_probability
+    if then is not None and (now is None or now > then):
+        change = "removed" if now is None else f"raised to {formats.share(now, 9)}"
+        text = f"the 'max_miss_probability' of {formats.share(then, 9)} was {change} since {base}"
+        yield Finding("lowered-target", "warning", Location(new.path), text)
+
+
+def _regression(
+    old: Spec, new: Spec, verdict: Verdict, baseline: Baseline, base: str, allowance: float
+) -> Iterator[Finding]:
+    name, now, then = verdict.architecture, verdict.unavailability, baseline.unavailability
+    if now <= then * (1 + allowance) * (1 + ON_TARGET_TOLERANCE):
+        return
+    whose = "" if baseline.architecture == name else f" for {quoted(baseline.architecture)}"
+    text = (
+        f"the downtime of {quoted(name)} grew to {formats.downtime(now)} a year, from "
+        f"{formats.downtime(then)}{whose} at {base} ({growth_text(then, now, allowance)}); "
+        f"--max-regression allows {formats.share(allowance, 9)}"
+    )
+    if baseline.architecture == name and (changes := changes_behind(old, new, name)):
+        more = f" and {len(changes) - _MOST_CHANGES} more" if len(changes) > _MOST_CHANGES else ""
+        text += f"; changed: {', '.join(map(str, changes[:_MOST_CHANGES]))}{more}"
+    yield Finding("regression", "failure", verdict.location, text, name)

@@ -1,0 +1,85 @@
+"""Examining every file of a request, in several processes when there are many."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from specgen.gate.judge import Policy, crashed, examine, under
+from specgen.gate.outcomes import Finding, Outcome, Run
+from specgen.gate.search import Candidate, search
+from specgen.messages import Location
+
+Examiner = Callable[[Candidate], Outcome]
+
+_FILES_PER_PROCESS = 100  # fewer are done before a new process has started
+_MOST_PROCESSES = 32
+_BATCH = 16
+
+
+def run_gate(
+    paths: Sequence[str],
+    excludes: Sequence[str],
+    policy: Policy,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Run:
+    found = search(paths, excludes)
+    outcomes = []
+    for outcome in examine_all(partial(examine, policy), found.candidates, _processes(len(found.candidates))):
+        outcomes.append(outcome)
+        progress(len(outcomes), len(found.candidates))
+    specs = tuple(outcome for outcome in outcomes if outcome.is_spec)
+    others = [outcome for outcome in outcomes if not outcome.is_spec]
+    findings = [*found.findings, *(finding for outcome in others for finding in outcome.findings)]
+    spec_paths = {outcome.path for outcome in specs}
+    for folder, files in found.folders.items():
+        if files.isdisjoint(spec_paths):
+            text = "no spec is in this folder; a spec is a .yaml, .yml or .json file with 'architectures'"
+            findings.append(Finding("search", "warning" if specs else "error", Location(folder), text))
+    skipped = tuple(outcome.path for outcome in others)
+    return Run("check" if policy.judges else "validate", specs, skipped, under(policy, findings))
+
+
+def _processes(files: int) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, files // _FILES_PER_PROCESS, _MOST_PROCESSES)
+
+
+def examine_all(examiner: Examiner, candidates: Sequence[Candidate], processes: int) -> Iterator[Outcome]:
+    """The outcomes in the order of the candidates, also if one of them kills its process."""
+    if processes < 2:
+        yield from map(examiner, candidates)
+        return
+    from concurrent.futures import BrokenExecutor
+
+    done, batch = 0, _BATCH
+    while done < len(candidates):
+        try:
+            for outcome in _in_processes(examiner, candidates[done:], processes, batch):
+                done += 1
+                yield outcome
+        except BrokenExecutor:
+            if batch == 1:
+                text = "the process that was reading this spec died; give it more memory, or split the spec"
+                yield crashed(candidates[done], text)
+                done += 1
+            processes = batch = 1  # one at a time, so that the file to blame is known
+        except (OSError, NotImplementedError):  # some sandboxes have no semaphores or no processes to spare
+            yield from map(examiner, candidates[done:])
+            return
+
+
+def _in_processes(
+    examiner: Examiner, candidates: Sequence[Candidate], processes: int, batch: int
+) -> Iterator[Outcome]:
+    import signal
+    from concurrent.futures import ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    # Never forked: the decision-diagram library starts threads, and this process may have used it.
+    pool = ProcessPoolExecutor(
+        processes, get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    )
+    try:
+        yield from pool.map(examiner, candidates, chunksize=batch)
+    finally:
+        pool.shutdown(cancel_futures=True)

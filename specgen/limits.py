@@ -2,8 +2,12 @@
 
 FILE_BYTES = 5_000_000
 YAML_DEPTH = 256
-YAML_VALUES = 1_000_000  # counted after aliases are expanded
+YAML_VALUES = 1_000_000  # in a spec and its includes, after aliases are expanded
+CHARACTERS_PER_VALUE = 100  # a long text counts as several values
 INCLUDED_FILES = 200
+ERRORS = 500  # told of one spec
+ARCHITECTURES = 1_000
+GROUP_STEPS = 10_000_000  # the members of a `parallel`, times the lesser of its need and its spares
 COMPONENTS = 1_000_000  # in one architecture, after replication
 EVENTS = 30_000  # in one architecture, after like replicas are folded into one
 PARTS = 200_000  # components and blocks in one architecture, likewise

@@ -1,5 +1,6 @@
 """Errors and warnings that point at a place in a spec."""
 
+import unicodedata
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
@@ -35,7 +36,8 @@ class Message(NamedTuple):
         start = max(0, column - 1 - _EXCERPT_WIDTH // 2) if len(source) > _EXCERPT_WIDTH else 0
         shown = printable(source[start : start + _EXCERPT_WIDTH]).rstrip()
         gutter = f"{line:>5}"
-        return f"{self}\n{gutter} | {shown}\n{' ' * len(gutter)} | {' ' * (column - 1 - start)}^"
+        indent = display_width(printable(source[start : column - 1]))
+        return f"{self}\n{gutter} | {shown}\n{' ' * len(gutter)} | {' ' * indent}^"
 
 
 class SpecError(Exception):
@@ -74,6 +76,16 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(char if char.isprintable() else " " for char in text)
 
 
+def display_width(text: str) -> int:
+    """The columns that a terminal gives to `text`."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
+
+
 def quoted(text: str, width: int = 60) -> str:
     return f"'{text}'" if len(text) <= width else f"'{text[: width - 1]}…'"
 
@@ -82,7 +94,7 @@ def did_you_mean(word: str, choices: Iterable[str]) -> str | None:
     from difflib import get_close_matches
 
     by_folded = {choice.casefold(): choice for choice in choices}
-    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.65)
+    close = get_close_matches(word[:200].casefold(), by_folded, n=1, cutoff=0.65)
     return f"did you mean {quoted(by_folded[close[0]])}?" if close else None
 
 

@@ -1,12 +1,14 @@
-"""Reading series, groups and their failover."""
+"""Reading series, groups and their failover. Nested blocks are read without using Python's stack."""
 
 from typing import Literal, get_args
 
 from specgen import limits
-from specgen.messages import Location, Message, did_you_mean, quoted
+from specgen.messages import Location, did_you_mean, quoted
+from specgen.recursion import Recursive, unwind
 from specgen.spec import numbers, quantities
 from specgen.spec.fields import Fields, entries, keyword
 from specgen.spec.numbers import BadValue
+from specgen.spec.problems import Problems
 from specgen.spec.tree import Items, Node, Pairs, Text
 from specgen.spec.types import Block, Failover, Member, Mode, Quantity, Ref
 
@@ -14,27 +16,39 @@ _MODES: dict[str, Mode] = {keyword(mode): mode for mode in get_args(Mode)}
 _MODES["active_passive"] = "active-standby"
 
 
-def read_member(
-    node: Node, messages: list[Message], owner: str, at: Location, name: str | None = None
-) -> Member:
+def read_member(node: Node, problems: Problems, owner: str, at: Location, name: str | None = None) -> Member:
     """A name or a block. After an error, an empty series stands in."""
     if isinstance(node, Pairs):
-        return read_block(Fields(node, "block", owner, at, messages), name)
+        return read_block(Fields(node, "block", owner, at, problems), name)
     if isinstance(node, Text) and node.text:
         return Ref(node.text, node.location)
     if isinstance(node, Items):
         text = "a bare list does not say how its members combine; write {series: […]} or {parallel: […]}"
     else:
         text = "a block is missing here; write a name, or a series, parallel or replicas block"
-    messages.append(Message(at, f"{owner}: {text}"))
+    problems.error(at, text, owner)
     return Block("series", (), 0, 0, at)
 
 
-def read_members(fields: Fields, key: str) -> tuple[Member, ...]:
-    if key not in fields:
-        return ()
-    members = [read_member(node, fields.messages, fields.owner, node.location) for node in fields.items(key)]
-    if not members and key != "depends_on":
+def read_block(fields: Fields, name: str | None = None) -> Block:
+    """`name` is the block's key under `blocks`; its own `name` then serves as a title."""
+    return unwind(_block(fields, name))
+
+
+def read_dependencies(fields: Fields) -> tuple[Member, ...]:
+    return unwind(_members(fields, "depends_on")) if "depends_on" in fields else ()
+
+
+def _members(fields: Fields, key: str) -> Recursive[tuple[Member, ...]]:
+    members: list[Member] = []
+    for node in fields.items(key):
+        if isinstance(node, Pairs):
+            members.append(
+                (yield _block(Fields(node, "block", fields.owner, node.location, fields.problems)))
+            )
+        else:
+            members.append(read_member(node, fields.problems, fields.owner, node.location))
+    if not members and key in fields and key != "depends_on":
         fields.error(fields.key_location(key), f"'{key}' is empty; list at least one component or block")
     seen = set()
     for member in members:
@@ -44,19 +58,21 @@ def read_members(fields: Fields, key: str) -> tuple[Member, ...]:
                 fields.error(
                     member.location,
                     f"{quoted(member.name)} is in this list twice, and a name used twice is one thing; "
-                    f"for independent copies write {{replicas: 2, of: {member.name}}}",
+                    f"for independent copies write {{replicas: 2, of: {member.name[:60]}}}",
                 )
             seen.add(member.name)
     return tuple(members)
 
 
-def read_block(fields: Fields, name: str | None = None) -> Block:
-    """`name` is the block's key under `blocks`; its own `name` then serves as a title."""
+def _block(fields: Fields, name: str | None = None) -> Recursive[Block]:
     kind: Literal["series", "parallel", "replicas"]
     kind = "series" if "series" in fields else "parallel" if "parallel" in fields else "replicas"
-    members = read_members(fields, "of" if kind == "replicas" else kind)
+    members = yield _members(fields, "of" if kind == "replicas" else kind)
     size = _read_replicas(fields, members) if kind == "replicas" else len(members)
     need = size if kind == "series" else _read_need(fields, size)
+    if kind == "parallel" and size * min(need, size - need) > limits.GROUP_STEPS:
+        text = f"need {need:,} of {size:,} is over the limit of {limits.GROUP_STEPS:,} steps for one group"
+        fields.error(fields.location, f"{text}; use 'replicas' for members that are alike")
     failover = fields.nested("failover", "failover")
     block = Block(
         kind,
@@ -67,15 +83,15 @@ def read_block(fields: Fields, name: str | None = None) -> Block:
         name=name or fields.text("name"),
         title=fields.text("title") or (fields.text("name") if name else None),
         description=fields.text("description"),
-        depends_on=read_members(fields, "depends_on"),
-        across=read_members(fields, "across"),
+        depends_on=(yield _members(fields, "depends_on")) if "depends_on" in fields else (),
+        across=(yield _members(fields, "across")) if "across" in fields else (),
         crews=fields.value("repair", _crews),
         restore_time=fields.quantity("restore_time", quantities.duration, "duration"),
         common_cause=fields.quantity("common_cause", quantities.probability, "probability"),
         failover=_read_failover(failover, members, need, kind == "parallel") if failover else None,
     )
     if fields.sound and block.failover and not block.spares:
-        fields.warn(block.failover.location, "with no spare there is nothing to fail over to; lower 'need'")
+        fields.warn(block.failover.location, "with no spare there is nothing to fail over to; add one")
     if fields.sound and len(block.across) > size:
         text = f"'across' lists {len(block.across)} entries for {size} copies, so the last go unused"
         fields.warn(fields.key_location("across"), f"{text}; add replicas, or shorten the list")
@@ -118,8 +134,8 @@ def _crews(text: str) -> int | None:
     if word in ("parallel", "sequential"):
         return 1 if word == "sequential" else None
     count = word.removesuffix("s").removesuffix("_crew")
-    if count.isdecimal() and int(count):
-        return int(count)
+    if crews := int(count) if count.isdecimal() else numbers.COUNT_WORDS.get(count):
+        return crews
     remedy = (
         did_you_mean(word, ("parallel", "sequential")) or "write parallel, sequential or a number of crews"
     )
@@ -150,8 +166,8 @@ def _read_times(
     fields: Fields, members: tuple[Member, ...], counted: tuple[Member, ...], is_parallel: bool
 ) -> tuple[Quantity, ...]:
     node = fields.node("time")
-    names = [member.name for member in members if member.name]
-    keys = entries(node, []) if isinstance(node, Pairs) else {}
+    names = dict.fromkeys(member.name for member in members if member.name)
+    keys = entries(node, None) if isinstance(node, Pairs) else {}
     is_range = any(keyword(key) in ("value", "low", "high") and key not in names for key in keys)
     if not isinstance(node, Pairs) or is_range:
         time = fields.quantity("time", quantities.duration, "duration")

@@ -1,13 +1,15 @@
 """Reading one component."""
 
+import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from specgen.messages import Message, quoted
-from specgen.spec import numbers, quantities
-from specgen.spec.blocks import read_members
+from specgen.messages import quoted
+from specgen.spec import quantities
+from specgen.spec.blocks import read_dependencies
 from specgen.spec.fields import Fields
-from specgen.spec.tree import Node, Pairs, Text
+from specgen.spec.problems import Problems
+from specgen.spec.tree import Items, Node, Pairs, Text
 from specgen.spec.types import Component, Dimension, Quantity
 
 _INPUTS: tuple[tuple[str, Callable[[str], float], Dimension], ...] = (
@@ -21,16 +23,13 @@ _INPUTS: tuple[tuple[str, Callable[[str], float], Dimension], ...] = (
 )
 
 
-def read_component(
-    key: Text, node: Node, default_mttr: Quantity | None, messages: list[Message]
-) -> Component:
+def read_component(key: Text, node: Node, default_mttr: Quantity | None, problems: Problems) -> Component:
     """After an error, a component with no figures, so that uses of its name are still checked."""
     owner = f"component {quoted(key.text)}"
     if not isinstance(node, Pairs):
-        example = "{availability: 99.9%} or {mtbf: 4000h, mttr: 4h}"
-        messages.append(Message(key.location, f"{owner} needs its figures as a mapping; write {example}"))
+        problems.error(key.location, f"{owner} {_instead_of_figures(node)}")
         return Component(key.text, key.location, {})
-    fields = Fields(node, "component", owner, key.location, messages)
+    fields = Fields(node, "component", owner, key.location, problems)
     inputs = {}
     for name, parse, dimension in _INPUTS:
         if name in fields and (quantity := fields.quantity(name, parse, dimension)):
@@ -41,15 +40,23 @@ def read_component(
         key.text,
         key.location,
         inputs,
-        depends_on=read_members(fields, "depends_on"),
+        depends_on=read_dependencies(fields),
         title=fields.text("title"),
         description=fields.text("description"),
         source=fields.text("source"),
-        cost=fields.value("cost", numbers.amount),
+        cost=fields.amount("cost"),
     )
     if fields.sound:
         _check_figures(component, fields)
     return component
+
+
+def _instead_of_figures(node: Text | Items) -> str:
+    if isinstance(node, Items):
+        return "has a list in place of its figures; remove the dashes, so that each line is 'key: value'"
+    if re.search("[:：=]", node.text):
+        return "has text in place of its figures; write each as 'key: value', with a space after the colon"
+    return "needs its figures, each with its key; write {availability: 99.9%} or {mtbf: 4000h, mttr: 4h}"
 
 
 def _check_figures(component: Component, fields: Fields) -> None:
@@ -64,8 +71,23 @@ def _check_figures(component: Component, fields: Fields) -> None:
     elif stated and mtbf and (stated.value == 1 or (stated.value and mtbf.value == float("inf"))):
         fields.error(stated.location, f"{mtbf.key} {mtbf.text} rules out this availability; drop one of them")
     elif stated and stated.value and figures.mttr == 0:
-        fields.error(stated.location, "with no time to repair it would never be down; give a longer mttr")
-    if fields.sound and figures.mttr > figures.mtbf:
+        mttr = component.inputs.get("mttr", stated)
+        fields.error(mttr.location, "with an mttr of zero it would never be down; give a longer one")
+    if fields.sound:
+        _doubt_figures(component, fields)
+
+
+def _doubt_figures(component: Component, fields: Fields) -> None:
+    stated, mtbf = component.inputs.get("availability"), component.inputs.get("mtbf")
+    if mtbf and mtbf.text[-1] == "m" and (count := re.fullmatch(r"([\d.,]+) ?m", mtbf.text)):
+        text = (
+            f"mtbf {quoted(mtbf.text)} was read as minutes; write {count[1]}mo for months, or {count[1]}min"
+        )
+        fields.warn(mtbf.location, text)
+    if stated and stated.value > 0.5:
+        text = f"availability {quoted(stated.text)} means that it is down more than half the time"
+        fields.warn(stated.location, f"{text}; check that this is the share of time that it is up")
+    elif component.figures.mttr > component.figures.mtbf:
         fields.warn(
             component.location,
             "its mttr is above its mtbf, so it is down more than half the time; check their order and units",

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from specgen.messages import Message, did_you_mean, quoted, warning_at
+from specgen import limits
+from specgen.messages import Message, quoted, warning_at
+from specgen.spec import remedies
+from specgen.spec.fields import keyword
 from specgen.spec.types import Block, Component, Member, Ref, Spec
 
-_MOST_SUGGESTIONS = 50  # each compares a name with every other
+_MOST_COMPARISONS = 100_000  # of an unknown name with a defined one, in search of a suggestion
+_MOST_CYCLES = 50
 
 
 def _within(members: Iterable[Member]) -> Iterator[Member]:
@@ -22,30 +26,60 @@ def _refs(members: Iterable[Member]) -> list[Ref]:
     return [member for member in _within(members) if isinstance(member, Ref)]
 
 
-def link_errors(spec: Spec, names_are_complete: bool) -> list[Message]:
-    uses = {name: _refs(component.depends_on) for name, component in spec.components.items()}
+def link_errors(spec: Spec, names_are_complete: bool) -> tuple[list[Message], bool]:
+    """The errors, and whether a cycle is among them."""
+    uses = {name: _refs(each.depends_on) if each.depends_on else [] for name, each in spec.components.items()}
     uses |= {name: _refs([block]) for name, block in spec.blocks.items()}
     bodies = [architecture.body for architecture in spec.architectures.values()]
     refs = [*_refs(bodies), *(ref for used in uses.values() for ref in used)]
-    unknown = [ref for ref in refs if ref.name not in uses]
-    errors = _cycles(uses)
+    unknown = list(dict.fromkeys(ref for ref in refs if ref.name not in uses))
+    cycles = _cycles(uses)
+    errors = [*cycles, *(error for body in bodies for error in _name_clashes(spec, body))]
     if unknown and names_are_complete:
-        labels = {each.name for each in _within([*bodies, *spec.blocks.values()]) if isinstance(each, Block)}
-        errors += [_unknown(ref, spec, labels, n < _MOST_SUGGESTIONS) for n, ref in enumerate(unknown)]
-    return errors if errors or unknown else [error for body in bodies for error in _name_clashes(spec, body)]
+        errors += _unknown_names(spec, unknown[: limits.ERRORS + 1])
+    return errors, bool(cycles)
 
 
-def _unknown(ref: Ref, spec: Spec, labels: set[str | None], suggest: bool) -> Message:
-    if ref.name in labels:
-        remedy = "that is the 'name' of an inline block; move the block to 'blocks' to use it elsewhere"
-    elif ref.name in spec.architectures:
-        remedy = "that is an architecture; to reuse its structure, move it to 'blocks'"
-    elif "," in ref.name:
-        remedy = f"for several names write a list, [{ref.name}]"
-    else:
-        close = did_you_mean(ref.name, [*spec.components, *spec.blocks]) if suggest else None
-        remedy = close or "define it under 'components' or 'blocks'"
-    return Message(ref.location, f"no component or block is named {quoted(ref.name)}; {remedy}")
+def _unknown_names(spec: Spec, unknown: list[Ref]) -> Iterator[Message]:
+    bodies: dict[str, Member] = {name: each.body for name, each in spec.architectures.items()}
+    labels = {
+        each.name for each in _within([*bodies.values(), *spec.blocks.values()]) if isinstance(each, Block)
+    }
+    # `need: 2`, indented too little, reads as a block called `need` that is made of `2`.
+    keys = {body: name for name, body in bodies.items()}
+    keys |= {
+        block.members[0]: name for name, block in spec.blocks.items() if block.size == 1 and block.members
+    }
+    defined = dict.fromkeys([*spec.components, *spec.blocks])
+    for count, ref in enumerate(unknown):
+        close = remedies.for_name(ref.name, defined if count * len(defined) < _MOST_COMPARISONS else ())
+        if ref in keys and not close and (stray := remedies.for_stray_key(keyword(keys[ref]), "block")):
+            yield Message(ref.location, stray)
+            continue
+        if ref.name in labels:
+            remedy = "that is the 'name' of an inline block; move the block to 'blocks' to use it elsewhere"
+        elif ref.name in bodies and keys.get(ref) != ref.name:
+            remedy = "that is an architecture; to reuse its structure, move it to 'blocks'"
+        else:
+            remedy = close or "define it under 'components' or 'blocks'"
+        yield Message(ref.location, f"no component or block is named {quoted(ref.name)}; {remedy}")
+
+
+def reached(spec: Spec, *roots: Member) -> Iterator[Member]:
+    """Each name and block that the roots lead to, once. Unlike `Spec.walk`, it copes with a broken spec."""
+    seen: set[str] = set()
+    pending = [list(roots)]
+    while pending:
+        for member in _within(pending.pop()):
+            if isinstance(member, Block):
+                yield member
+            elif member.name not in seen:
+                seen.add(member.name)
+                yield member
+                if member.name in spec.blocks:
+                    pending.append([spec.blocks[member.name]])
+                elif (component := spec.components.get(member.name)) and component.depends_on:
+                    pending.append(list(component.depends_on))
 
 
 def _cycles(uses: dict[str, list[Ref]]) -> list[Message]:
@@ -58,11 +92,11 @@ def _cycles(uses: dict[str, list[Ref]]) -> list[Message]:
             ref = next(trail[name], None)
             if ref is None:
                 finished.add(trail.popitem()[0])
-            elif ref.name in trail and len(errors) < _MOST_SUGGESTIONS:
+            elif ref.name in trail and len(errors) < _MOST_CYCLES:
                 cycle = [*list(trail)[list(trail).index(ref.name) :], ref.name]
                 shown = cycle if len(cycle) <= 12 else [*cycle[:6], "…", *cycle[-5:]]
                 text = f"these depend on each other in a cycle: {' -> '.join(shown)}"
-                errors.append(Message(ref.location, f"{text}; put things that fail together in one series"))
+                errors.append(Message(ref.location, f"{text}; remove a link, or put them in one series"))
             elif uses.get(ref.name) and ref.name not in finished and ref.name not in trail:
                 trail[ref.name] = iter(uses[ref.name])
     return errors
@@ -70,7 +104,7 @@ def _cycles(uses: dict[str, list[Ref]]) -> list[Message]:
 
 def _name_clashes(spec: Spec, body: Member) -> Iterator[Message]:
     first: dict[str, Block] = {}
-    for block in spec.walk(body):
+    for block in reached(spec, body):
         if isinstance(block, Block) and block.name and first.setdefault(block.name, block) is not block:
             yield Message(
                 block.location,

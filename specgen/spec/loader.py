@@ -1,24 +1,31 @@
 """A spec file and its includes to a Spec."""
 
-import hashlib
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from specgen import limits
-from specgen.messages import Location, Message, SpecError, did_you_mean, error_at, in_file_order, quoted
-from specgen.spec import links, numbers, quantities, source, tree
+from specgen.messages import (
+    Location,
+    Message,
+    SpecError,
+    did_you_mean,
+    error_at,
+    in_file_order,
+    listed,
+    quoted,
+)
+from specgen.spec import links, numbers, quantities, source
 from specgen.spec.blocks import read_block, read_member
-from specgen.spec.components import read_component
+from specgen.spec.definitions import Definitions
+from specgen.spec.definitions import Reader as Reader
 from specgen.spec.fields import Fields, entries, keyword
+from specgen.spec.problems import Problems
 from specgen.spec.tree import Node, Pairs, Text
-from specgen.spec.types import HOURS_PER_MONTH, Architecture, Block, Component, Quantity, Ref, Spec, Target
-
-FORMAT_VERSION = 1
-
-Reader = Callable[[Path], bytes]
-"""Gives a file's content, or raises OSError."""
+from specgen.spec.types import HOURS_PER_MONTH, Architecture, Ref, Spec, Target
 
 
 class NotASpec(SpecError):
@@ -30,142 +37,103 @@ def load(path: str | os.PathLike[str], read: Reader = source.read_file) -> Spec:
     try:
         data = read(path)
     except OSError as error:
-        remedy = (
-            "name a spec file" if path.is_dir() else "check the path, or start a spec with 'specgen init'"
-        )
+        is_folder = os.path.isdir(path)
+        remedy = "name a spec file" if is_folder else "check the path, or start a spec with 'specgen init'"
         raise error_at(Location(str(path)), f"cannot read the file ({error.strerror}); {remedy}") from error
-    return _Loader(read).spec(data, path)
+    with _without_collection():
+        return _Loader(read).spec(data, path)
 
 
 def loads(text: str, path: str = "spec.yaml") -> Spec:
     """`path` is shown in messages, and includes are relative to it."""
-    return _Loader(source.read_file).spec(text.encode("utf-8", "replace"), Path(path))
+    with _without_collection():
+        return _Loader(source.read_file).spec(text.encode("utf-8", "replace"), Path(path))
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Loading leaves no cycles, and searching the growing spec for them takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 class _Loader:
     def __init__(self, read: Reader) -> None:
-        self._read = read
-        self._messages: list[Message] = []
-        self._components: dict[str, Component] = {}
-        self._blocks: dict[str, Block] = {}
-        self._digests: dict[str, str] = {}
-        self._visited: set[str] = set()
-        self._names_are_complete = True
+        self._problems = Problems()
+        self._defined = Definitions(read, self._problems)
+        self._flawed_architectures: set[str] = set()
 
     def spec(self, data: bytes, path: Path) -> Spec:
-        parsed = self._parse(data, path)
+        defined, problems = self._defined, self._problems
+        parsed = defined.parse(data, path)
         if not any(map(_tries_to_be_a_spec, parsed.documents)):
             what = "has no 'architectures'" if parsed.documents else "is empty"
             where = parsed.documents[0].location if parsed.documents else Location(str(path))
             text = f"the file {what}; a spec needs 'components' and 'architectures', as 'specgen init' shows"
             raise NotASpec([Message(where, text)])
-        fields = self._top_level(parsed, path)
-        self._read_definitions(fields, path, None, (path,))
+        fields = defined.top_level(parsed, path)
+        defined.read(fields, (path,))
         spec = self._assemble(fields, path)
-        self._messages += links.link_errors(spec, self._names_are_complete)
-        if errors := [message for message in self._messages if message.severity == "error"]:
-            raise SpecError(errors)
-        return replace(spec, warnings=in_file_order([*self._messages, *links.unused_warnings(spec)]))
+        errors, has_cycles = links.link_errors(spec, defined.names_are_complete)
+        for error in errors:
+            problems.error(error.location, error.text)
+        if problems.errors:
+            can_compile = defined.names_are_complete and defined.defaults_are_sound and not has_cycles
+            raise SpecError([*problems.errors.values(), *(self._later_errors(spec) if can_compile else ())])
+        _doubt_commas(problems)
+        return replace(
+            spec, warnings=in_file_order([*problems.warnings.values(), *links.unused_warnings(spec)])
+        )
 
-    def _parse(self, data: bytes, path: Path) -> tree.Tree:
-        self._digests[str(path)] = hashlib.sha256(data).hexdigest()
-        text, warnings = source.decode(data, str(path))
-        self._messages += warnings
-        return tree.parse(text, str(path))
+    def _later_errors(self, spec: Spec) -> tuple[Message, ...]:
+        """What compiling the sound architectures would show, so that one run tells all that is wrong."""
+        from specgen.engine.results import compile_all  # not at the top: the engine builds on this package
 
-    def _top_level(self, parsed: tree.Tree, path: Path) -> Fields:
-        if len(parsed.documents) > 1:
-            text = "a second YAML document begins here; remove the '---', or give it a file of its own"
-            raise error_at(parsed.documents[1].location, text)
-        if not parsed.documents or not isinstance(root := parsed.documents[0], Pairs):
-            raise error_at(Location(str(path)), "the file holds no mapping; begin it with 'components:'")
-        self._messages += parsed.problems
-        fields = Fields(root, "file", "", root.location, self._messages)
-        version = fields.value("version", numbers.whole_number)
-        if version not in (None, FORMAT_VERSION):
-            text = f"this specgen reads format version {FORMAT_VERSION}, not {version}"
-            raise error_at(fields.key_location("version"), f"{text}; correct it, or upgrade specgen")
-        if not fields.sound and "components" not in fields:
-            self._names_are_complete = False
-        return fields
-
-    def _read_definitions(
-        self, fields: Fields, path: Path, default_mttr: Quantity | None, chain: tuple[Path, ...]
-    ) -> None:
-        defaults = fields.nested("defaults", "defaults")
-        if defaults and (mttr := defaults.quantity("mttr", quantities.duration, "duration")):
-            default_mttr = replace(mttr, assumed=True)
-        for entry in fields.texts("include"):
-            try:
-                self._include(entry, path, default_mttr, chain)
-            except SpecError as error:
-                self._messages += error.messages
-                self._names_are_complete = False
-        for name, (key, node) in fields.named("components").items():
-            component = read_component(key, node, default_mttr, self._messages)
-            if self._is_free(key):
-                self._components[name] = component
-        for name, (key, node) in fields.named("blocks").items():
-            body = read_member(node, self._messages, f"block {quoted(name)}", key.location, name)
-            if isinstance(body, Ref):
-                body = Block("series", (body,), 1, 1, key.location, name)
-            if self._is_free(key):
-                self._blocks[name] = body
-
-    def _is_free(self, key: Text) -> bool:
-        other = self._components.get(key.text) or self._blocks.get(key.text)
-        if other:
-            text = f"the name {quoted(key.text)} is already defined at {other.location}; rename one"
-            self._messages.append(Message(key.location, text))
-        elif not key.text.strip():
-            self._messages.append(Message(key.location, "a name is missing here; write one before the colon"))
-        return not other
-
-    def _include(
-        self, entry: Text, parent: Path, default_mttr: Quantity | None, chain: tuple[Path, ...]
-    ) -> None:
-        if "://" in entry.text or not entry.text.isprintable():
-            raise error_at(entry.location, "'include' takes local files only; give a path from this file")
-        path = _tidy_path(parent.parent / entry.text.replace("\\", "/"))
-        identity = os.path.realpath(path)
-        if identity in map(os.path.realpath, chain):
-            cycle = " -> ".join(map(str, (*chain, path)))
-            raise error_at(entry.location, f"the includes form a cycle: {cycle}; remove one of them")
-        if identity in self._visited:
-            return
-        self._visited.add(identity)
-        if len(self._visited) > limits.INCLUDED_FILES:
-            text = f"the includes are over the limit of {limits.INCLUDED_FILES} files; join some of them"
-            raise error_at(entry.location, text)
+        usable = (spec.components.keys() | spec.blocks.keys()) - self._defined.flawed
+        sound = {
+            name: architecture
+            for name, architecture in spec.architectures.items()
+            if name not in self._flawed_architectures
+            and all(
+                use.name in usable for use in links.reached(spec, architecture.body) if isinstance(use, Ref)
+            )
+        }
         try:
-            if path.exists() and not path.is_file():
-                raise OSError(0, "not a regular file")
-            data = self._read(path)
-        except OSError as error:
-            text = f"cannot read {path} ({error.strerror}); give its path from the including file"
-            raise error_at(entry.location, text) from error
-        fields = self._top_level(self._parse(data, path), path)
-        self._read_definitions(fields, path, default_mttr, (*chain, path))
+            compile_all(replace(spec, architectures=sound))
+        except SpecError as error:
+            return error.messages
+        return ()
 
     def _assemble(self, fields: Fields, path: Path) -> Spec:
         target = _read_target(fields)
-        architectures = {
-            name: self._architecture(key, node, target)
-            for name, (key, node) in fields.named("architectures").items()
-        }
-        if not architectures and fields.sound:
-            fields.error(fields.location, "there is no design; add one, like 'architectures: {main: web}'")
+        architectures: dict[str, Architecture] = {}
+        for name, (key, node) in self._defined.section(fields, "architectures", "architecture").items():
+            if len(architectures) == limits.ARCHITECTURES:
+                text = f"the spec is over the limit of {limits.ARCHITECTURES:,} architectures; split it"
+                raise error_at(key.location, text)
+            errors_before = self._problems.errors_met
+            architectures[name] = self._architecture(key, node, target)
+            if self._problems.errors_met > errors_before:
+                self._flawed_architectures.add(name)
+        if not architectures and fields.sound and self._defined.names_are_complete:
+            text = "there are no 'architectures'; add one, like 'architectures: {main: web}'"
+            fields.error(fields.location, text)
         proposed = fields.text("proposed")
-        if architectures and proposed is not None and proposed not in architectures:
-            remedy = did_you_mean(proposed, architectures) or f"choose from {', '.join(architectures)}"
+        if architectures and proposed is not None and proposed not in fields.named("architectures"):
+            remedy = did_you_mean(proposed, architectures) or f"choose from {listed(architectures, 12)}"
             text = f"the proposed design {quoted(proposed)} is not an architecture; {remedy}"
             fields.error(fields.key_location("proposed"), text)
         return Spec(
             str(path),
-            self._components,
-            self._blocks,
+            self._defined.components,
+            self._defined.blocks,
             architectures,
-            self._digests,
+            self._defined.digests,
             title=fields.text("title"),
             description=fields.text("description"),
             authors=tuple(author.text for author in fields.texts("authors")),
@@ -175,16 +143,16 @@ class _Loader:
             proposed=proposed,
             window=fields.value("window", quantities.period) or HOURS_PER_MONTH,
             max_miss_probability=fields.value("max_miss_probability", quantities.probability),
-            downtime_cost=fields.value("downtime_cost", numbers.amount),
+            downtime_cost=fields.amount("downtime_cost"),
             currency=fields.text("currency"),
         )
 
     def _architecture(self, key: Text, node: Node, target: Target | None) -> Architecture:
         owner = f"architecture {quoted(key.text)}"
         if not isinstance(node, Pairs):
-            body = read_member(node, self._messages, owner, key.location)
+            body = read_member(node, self._problems, owner, key.location)
             return Architecture(key.text, body, key.location, target=target)
-        fields = Fields(node, "architecture", owner, key.location, self._messages)
+        fields = Fields(node, "architecture", owner, key.location, self._problems)
         block = read_block(fields)
         return Architecture(
             key.text,
@@ -193,32 +161,40 @@ class _Loader:
             title=block.title,
             description=block.description,
             target=_read_target(fields) or target,
-            cost=fields.value("cost", numbers.amount),
+            cost=fields.amount("cost"),
         )
-
-
-def _tidy_path(path: Path) -> Path:
-    """Without `..`, unless a symbolic link would make that another file."""
-    short = Path(os.path.normpath(path))
-    return short if os.path.realpath(short) == os.path.realpath(path) else path
 
 
 def _read_target(fields: Fields) -> Target | None:
     allowed = fields.value("target", quantities.target_unavailability)
     if allowed is None:
         return None
-    return Target(allowed, numbers.tidy(fields.text("target") or ""), fields.key_location("target"))
+    target = Target(allowed, numbers.tidy(fields.text("target") or ""), fields.key_location("target"))
+    if allowed > 0.5:
+        text = f"the target {quoted(target.text)} allows downtime more than half the time"
+        fields.warn(target.location, f"{text}; write the share of time that it must be up, such as 99%")
+    return target
+
+
+def _doubt_commas(problems: Problems) -> None:
+    """1,250 h is 1250 h, but its author may have meant otherwise if the same file has 1,5 h."""
+    figures = problems.figures_with_commas
+    decimal = {at.path: text for at, text in figures.items() if numbers.has_decimal_comma(text)}
+    for at, text in figures.items():
+        if at.path in decimal and (doubt := numbers.comma_readings(text)):
+            why = f"{quoted(text)} could be {doubt}, since {quoted(decimal[at.path])} has a decimal comma"
+            problems.warn(at, f"{why}, and was read as the first; write it with no comma")
 
 
 def _tries_to_be_a_spec(document: Node) -> bool:
     """True also of a spec whose `architectures` is misspelt or lost, which must not slip past the gate."""
     if not isinstance(document, Pairs):
         return False
-    found = entries(document, [], keyword)
+    found = entries(document, None, keyword)
     if "architectures" in found:
         return True
     sections = [node for key, (_, node) in found.items() if key in ("components", "blocks")]
-    definitions = [entries(node, [], keyword) for node in sections if isinstance(node, Pairs)]
+    definitions = [entries(node, None, keyword) for node in sections if isinstance(node, Pairs)]
     return bool(definitions) and (
         "target" in found
         or "proposed" in found

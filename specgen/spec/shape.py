@@ -35,6 +35,7 @@ def _definitions() -> dict[str, Any]:
     return definitions
 
 
+@cache
 def keys_of(definition: Definition) -> dict[str, Any]:
     name = "structure" if definition in ("block", "architecture") else definition
     properties: dict[str, Any] = _definitions()[name]["properties"]
@@ -53,23 +54,31 @@ def _validator(definition: Definition) -> Any:
 
     scalars = Draft202012Validator.TYPE_CHECKER.redefine("integer", is_text)
     validator = extend(Draft202012Validator, type_checker=scalars)  # type: ignore[no-untyped-call]
-    return validator({"$ref": f"#/$defs/{definition}", "$defs": _definitions()})
+    rules = _definitions()["structure" if definition in ("block", "architecture") else definition]
+    types = {key: _type_rule(rule) for key, rule in keys_of(definition).items()}
+    extra = _definitions()["block"]["dependentSchemas"] if definition == "block" else {}
+    return validator(
+        rules | {"properties": types, "dependentSchemas": rules.get("dependentSchemas", {}) | extra}
+    )
+
+
+def _type_rule(rule: dict[str, Any]) -> dict[str, Any]:
+    """A key's rule, cut down to its type. The rest is about the real value, and slow to follow."""
+    while "type" not in rule and "$ref" in rule:
+        rule = _definitions()[rule["$ref"].rpartition("/")[2]]
+    return {"type": rule["type"]} if "type" in rule else {}
 
 
 @lru_cache(maxsize=4096)
-def faults(definition: Definition, outline: tuple[tuple[str, Form], ...]) -> tuple[Fault, ...]:
+def faults(definition: Definition, outline: frozenset[tuple[str, Form]]) -> tuple[Fault, ...]:
+    forms = dict(outline)
     instance = {key: _EMPTY[form] for key, form in outline}
-    found = (
-        _fault(definition, error, dict(outline)) for error in _validator(definition).iter_errors(instance)
-    )
-    return tuple(dict.fromkeys(fault for fault in found if fault))
+    return tuple(_fault(definition, error, forms) for error in _validator(definition).iter_errors(instance))
 
 
-def _fault(definition: Definition, error: ValidationError, forms: dict[str, Form]) -> Fault | None:
+def _fault(definition: Definition, error: ValidationError, forms: dict[str, Form]) -> Fault:
     if error.path:
         key = str(error.path[0])
-        if error.validator != "type":
-            return None  # about the stand-in, not the real value
         given = "a single value" if forms[key] == "text" else f"a {forms[key]}"
         return Fault(key, f"'{key}' cannot be {given}; write it like '{example_of(definition, key)}'", True)
     route = list(error.absolute_schema_path)

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple, TypeAlias
 import yaml
 
 from specgen import limits
-from specgen.messages import Location, Message, SpecError, error_at, quoted
+from specgen.messages import Location, Message, SpecError, did_you_mean, error_at, quoted
+from specgen.spec.syntax import control_character_message, syntax_message
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_STANDARD_TAG = re.compile(r"!$|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)$")
+_VALUE_EVENTS = {yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent, yaml.SequenceStartEvent}
+_STANDARD_TAG = r"!$|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)$"
 
 
 class Text(NamedTuple):
@@ -43,6 +45,7 @@ Node: TypeAlias = Text | Items | Pairs
 class Tree(NamedTuple):
     documents: list[Node]
     problems: list[Message]  # valid YAML that a spec may not hold
+    values: int  # with aliases expanded, and with those of the files read before
 
 
 class _Open:
@@ -55,135 +58,118 @@ class _Open:
         self.depth = 1
 
 
-def parse(text: str, path: str) -> Tree:
+def parse(text: str, path: str, values_before: int = 0) -> Tree:
     lines = text.split("\n")
     try:
-        return _build(text, path, lines)
+        return _build(text, path, lines, values_before)
     except yaml.MarkedYAMLError as error:
-        raise SpecError([_syntax_message(error, path, lines)]) from error
+        message = syntax_message(error, path, lines)
+        if "nesting depth" in str(error.problem):  # the parser reads ahead, and may meet its own limit first
+            raise _over_a_limit(0, message.location) from error
+        raise SpecError([message]) from error
     except (yaml.reader.ReaderError, UnicodeError) as error:
-        raise SpecError([_control_character_message(path, lines)]) from error
+        raise SpecError([control_character_message(path, lines)]) from error
 
 
-def _build(text: str, path: str, lines: list[str]) -> Tree:
-    tree = Tree([], [])
-    root = _Open(False, None, Location(path), 0)
+def _build(text: str, path: str, lines: list[str], values: int) -> Tree:
+    problems: list[Message] = []
+    root = parent = _Open(False, None, Location(path), values)
     stack = [root]
     anchors: dict[str, tuple[Node, int, int]] = {}  # the node, its count of values and its depth
-    values = 0
-    last_line = len(lines) - 1
+    lines = [*lines, ""]  # an empty last value lies past the last line
+    node: Node
     event: Any
-    for event in yaml.parse(text, Loader=_LOADER):
+    for event in iter(_LOADER(text).get_event, None):
         kind = type(event)
         if kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-            closed = stack.pop()
-            node: Node = _close(closed, tree.problems)
+            closed, parent = stack.pop(), stack[-1]
+            node = (
+                _mapping(closed, problems) if closed.is_mapping else Items(closed.children, closed.location)
+            )
             anchor, size, depth = closed.anchor, values - closed.values_before, closed.depth
-        elif isinstance(event, yaml.NodeEvent):
-            mark: Any = event.start_mark
-            location = Location(path, mark.line + 1, mark.column + 1, lines[min(mark.line, last_line)])
+        elif kind in _VALUE_EVENTS:
+            mark = event.start_mark
+            location = Location(path, mark.line + 1, mark.column + 1, lines[mark.line])
             anchor, size, depth = event.anchor, 1, 0
             if kind is yaml.AliasEvent:
                 node, size, depth = _aliased(anchors, anchor or "", location)
                 anchor = None
-            values += size
-            _check_limits(values, len(stack) + depth, location)
-            tag = getattr(event, "tag", None)
-            if tag and not _STANDARD_TAG.match(tag):
-                remedy = "remove it; other files come in through the top-level key 'include'"
-                tree.problems.append(Message(location, f"the tag {quoted(tag)} means nothing here; {remedy}"))
-            if isinstance(event, yaml.ScalarEvent):
+            elif event.tag and not re.match(_STANDARD_TAG, event.tag):
+                remedy = "remove it (other files come in through the top-level key 'include')"
+                problems.append(
+                    Message(location, f"the tag {quoted(event.tag)} means nothing here; {remedy}")
+                )
+            if kind is yaml.ScalarEvent:
                 node = Text(event.value, location, not event.style)
-            elif kind is not yaml.AliasEvent:
-                stack.append(_Open(kind is yaml.MappingStartEvent, anchor, location, values - 1))
+                size += len(event.value) // limits.CHARACTERS_PER_VALUE
+            values += size
+            if values > limits.YAML_VALUES or len(stack) + depth > limits.YAML_DEPTH:
+                raise _over_a_limit(values, location)
+            if kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
+                stack.append(parent := _Open(kind is yaml.MappingStartEvent, anchor, location, values - 1))
                 continue
         else:
             continue
         if anchor:
             anchors[anchor] = (node, size, depth)
-        parent = stack[-1]
         parent.children.append(node)
         if depth >= parent.depth:
             parent.depth = depth + 1
-    tree.documents.extend(node for node in root.children if not (isinstance(node, Text) and node.is_empty))
-    return tree
+    documents = [node for node in root.children if not (isinstance(node, Text) and node.is_empty)]
+    return Tree(documents, problems, values)
 
 
 def _aliased(anchors: dict[str, tuple[Node, int, int]], name: str, at: Location) -> tuple[Node, int, int]:
     if name not in anchors:
-        raise error_at(at, f"the alias '*{name}' has no finished anchor above it; define '&{name}' first")
+        remedy = did_you_mean(f"*{name}", [f"*{anchor}" for anchor in anchors]) or (
+            f"define '&{name}' earlier in this file, or put text that begins with '*' in quotes"
+        )
+        raise error_at(at, f"the alias '*{name}' has no finished anchor above it; {remedy}")
     return anchors[name]
 
 
-def _check_limits(values: int, depth: int, location: Location) -> None:
+def _over_a_limit(values: int, location: Location) -> SpecError:
     if values > limits.YAML_VALUES:
-        raise error_at(
+        return error_at(
             location,
-            f"with its aliases expanded the file is over the limit of {limits.YAML_VALUES:,} values; "
+            f"with its aliases expanded the spec is over the limit of {limits.YAML_VALUES:,} values; "
             "use named blocks or 'replicas' in place of nested aliases",
         )
-    if depth > limits.YAML_DEPTH:
-        raise error_at(
-            location,
-            f"the nesting is over the limit of {limits.YAML_DEPTH} levels; "
-            "move inner parts to 'blocks', where names can be chained to any depth",
-        )
+    return error_at(
+        location,
+        f"the nesting is over the limit of {limits.YAML_DEPTH} levels, counting those of aliases and '<<'; "
+        "move inner parts to 'blocks', where names can be chained much deeper",
+    )
 
 
-def _close(closed: _Open, problems: list[Message]) -> Items | Pairs:
-    if not closed.is_mapping:
-        return Items(closed.children, closed.location)
+def _mapping(closed: _Open, problems: list[Message]) -> Pairs:
     mapping = Pairs([], closed.location, [])
     for key, value in zip(closed.children[::2], closed.children[1::2], strict=True):
         if not isinstance(key, Text):
-            problems.append(Message(key.location, "a key must be a name; put text with braces in quotes"))
+            text = "a key must be a name; fill in a template's placeholder, or put text with braces in quotes"
+            problems.append(Message(key.location, text))
         elif key.text == "<<" and key.plain:
-            for source in value.items if isinstance(value, Items) else [value]:
-                if isinstance(source, Pairs):
-                    mapping.merged.append(source)
-                else:
-                    problems.append(Message(key.location, "'<<' merges mappings; write '<<: *anchor'"))
-        else:
+            sources = value.items if isinstance(value, Items) else [value]
+            if mapping.merged or not all(isinstance(source, Pairs) for source in sources):
+                text = "'<<' comes once, and merges mappings; write '<<: *anchor' or '<<: [*first, *second]'"
+                problems.append(Message(key.location, text))
+            mapping.merged.extend(source for source in sources if isinstance(source, Pairs))
+        elif not (key.text[:1].isdigit() and _rejoined(mapping, key, value, problems)):
             mapping.pairs.append((key, value))
     return mapping
 
 
-def _syntax_message(error: yaml.MarkedYAMLError, path: str, lines: list[str]) -> Message:
-    def place(mark: Any) -> Location:
-        line = min(mark.line, len(lines) - 1) if mark else 0
-        return Location(path, line + 1, mark.column + 1 if mark else 1, lines[line])
-
-    location, began = place(error.problem_mark), place(error.context_mark or error.problem_mark)
-    problem, context = error.problem or "", error.context or ""
-    before = lines[location.line - 2] if location.line > 1 else ""
-    if re.match(r" *\t", location.source):
-        location = location._replace(column=location.source.index("\t") + 1)
-        return Message(location, "a tab cannot indent YAML; indent with spaces")
-    if re.match(r"(<{7}|={7}|>{7})", began.source):
-        return Message(began, "this is a marker of an unresolved merge conflict; resolve it")
-    if "flow" in context:
-        location, remedy = began, "check the commas and the closing bracket of what begins here"
-    elif "quoted scalar" in context:
-        location, remedy = began, "close the quotes that begin here, and double a backslash within them"
-    elif "expected ':'" in problem:
-        location, remedy = began, "write 'key: value', with a space after the colon"
-    elif "mapping values" in problem and re.match(r"\s*[\w-]+:\S", before):
-        location = Location(path, location.line - 1, before.index(":") + 1, before)
-        remedy = "put a space after the colon"
-    elif "mapping values" in problem:
-        remedy = "line this key up with its neighbours, or put text that holds ': ' in quotes"
-    elif "token" in problem or "block scalar" in context or "alias" in context or "anchor" in context:
-        remedy = "put the text in quotes"
-    else:
-        remedy = "line this entry up with its neighbours"
-    return Message(location, f"this is not valid YAML ({problem}); {remedy}")
-
-
-def _control_character_message(path: str, lines: list[str]) -> Message:
-    for number, line in enumerate(lines, 1):
-        if found := yaml.reader.Reader.NON_PRINTABLE.search(line):
-            return Message(
-                Location(path, number, found.start() + 1, line),
-                f"YAML cannot hold the character U+{ord(found[0]):04X}; remove it, or save as plain text",
-            )
-    return Message(Location(path), "the file is not text; save it as UTF-8")
+def _rejoined(mapping: Pairs, key: Text, value: Node, problems: list[Message]) -> bool:
+    """Within braces, `mttr: 1,5 h` is `mttr: 1` and a key `5 h`. Tell that, and put it together again."""
+    if not (mapping.pairs and isinstance(value, Text) and value.plain and not value.text):
+        return False
+    owner, head = mapping.pairs[-1]
+    if not (isinstance(head, Text) and head.text[-1:].isdigit() and head.location.line == key.location.line):
+        return False
+    whole = head._replace(text=f"{head.text},{key.text}"[:200])
+    mapping.pairs[-1] = (owner, whole)
+    if problems and problems[-1].location == head.location:
+        problems.pop()
+    text = f"within braces the comma splits {quoted(whole.text)} in two; put it in quotes, or use no comma"
+    problems.append(Message(head.location, f"{owner.text}: {text}"))
+    return True

@@ -1,0 +1,170 @@
+"""The components and blocks of a spec file, and of the files that it includes."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from specgen import limits
+from specgen.messages import Location, SpecError, error_at, quoted
+from specgen.spec import numbers, quantities, remedies, shape, source, tree
+from specgen.spec.blocks import read_member
+from specgen.spec.components import read_component
+from specgen.spec.fields import Entries, Fields, keyword
+from specgen.spec.problems import Problems
+from specgen.spec.tree import Items, Node, Pairs, Text
+from specgen.spec.types import Block, Component, Quantity, Ref
+
+FORMAT_VERSION = 1
+
+Reader = Callable[[Path], bytes]
+"""Gives a file's content, or raises OSError."""
+
+
+class Definitions:
+    def __init__(self, read: Reader, problems: Problems) -> None:
+        self.components: dict[str, Component] = {}
+        self.blocks: dict[str, Block] = {}
+        self.digests: dict[str, str] = {}
+        self.flawed: set[str] = set()  # names whose definition has an error
+        self.names_are_complete = True  # false once an error may have hidden a definition
+        self.defaults_are_sound = True
+        self._read, self._problems = read, problems
+        self._values = 0
+        self._included: dict[str, tuple[Quantity | None, bool]] = {}  # the default given, and if it mattered
+
+    def parse(self, data: bytes, path: Path) -> tree.Tree:
+        self.digests[str(path)] = hashlib.sha256(data).hexdigest()
+        parsed = tree.parse(source.decode(data, str(path), self._problems), str(path), self._values)
+        self._values = parsed.values
+        return parsed
+
+    def top_level(self, parsed: tree.Tree, path: Path) -> Fields:
+        if len(parsed.documents) > 1:
+            text = "a second YAML document begins here; remove the '---', or give it a file of its own"
+            raise error_at(parsed.documents[1].location, text)
+        if not parsed.documents or not isinstance(root := parsed.documents[0], Pairs):
+            what = "has no keys" if parsed.documents else "is empty"
+            raise error_at(Location(str(path)), f"the file {what}; begin it with 'components:'")
+        for problem in parsed.problems:
+            self._problems.error(problem.location, problem.text)
+        fields = Fields(root, "file", "", root.location, self._problems)
+        version = fields.text("version")
+        if version is not None and numbers.tidy(version[:20]).lstrip("vV") not in ("1", "1.0"):
+            text = f"this specgen reads format version {FORMAT_VERSION}, not {quoted(version)}"
+            remedy = f"write 'version: {FORMAT_VERSION}', or upgrade specgen"
+            raise error_at(fields.key_location("version"), f"{text}; {remedy}")
+        if not fields.sound:
+            # A misspelt section, or a definition that has lost its indentation.
+            lost = [value for key, value in root.pairs if keyword(key.text) not in fields]
+            self.names_are_complete &= "components" in fields and all(isinstance(v, Text) for v in lost)
+        return fields
+
+    def read(self, fields: Fields, chain: tuple[Path, ...], default_mttr: Quantity | None = None) -> None:
+        """`chain` leads from the spec, through its includes, to the file of `fields`."""
+        if defaults := fields.nested("defaults", "defaults"):
+            if mttr := defaults.quantity("mttr", quantities.duration, "duration"):
+                default_mttr = replace(mttr, assumed=True)
+            self.defaults_are_sound &= defaults.sound
+        for entry in fields.texts("include"):
+            try:
+                self._include(entry, chain, default_mttr)
+            except SpecError as error:
+                for message in error.messages:
+                    self._problems.error(message.location, message.text)
+                self.names_are_complete = False
+        for name, (key, node) in self.section(fields, "components", "component").items():
+            errors_before = self._problems.errors_met
+            component = read_component(key, node, default_mttr, self._problems)
+            if self._is_free(key, errors_before):
+                self.components[name] = component
+        for name, (key, node) in self.section(fields, "blocks", "block").items():
+            errors_before = self._problems.errors_met
+            body = read_member(node, self._problems, f"block {quoted(name)}", key.location, name)
+            if isinstance(body, Ref):
+                body = Block("series", (body,), 1, 1, key.location, name)
+            if self._is_free(key, errors_before):
+                self.blocks[name] = body
+
+    def section(self, fields: Fields, section: str, inner: shape.Definition) -> Entries:
+        """A section's entries, less each wrongly indented key and the entry that it has left incomplete."""
+        found = fields.named(section)
+        previous = ""
+        for name, (key, node) in list(found.items()):
+            if not name.strip():
+                self._problems.error(key.location, "a name is missing here; write one before the colon")
+            remedy = _could_be_stray(name, node, inner) and remedies.for_stray_key(keyword(name), inner)
+            if remedy:
+                self._problems.error(key.location, remedy)
+                del found[name]
+                if keyword(name) in shape.keys_of(inner):
+                    found.pop(previous, None)
+                self.names_are_complete = False
+            previous = name
+        return found
+
+    def _is_free(self, key: Text, errors_before: int) -> bool:
+        other = self.components.get(key.text) or self.blocks.get(key.text)
+        if other:
+            text = f"the name {quoted(key.text)} is already defined at {other.location}; rename one"
+            self._problems.error(key.location, text)
+        if self._problems.errors_met > errors_before:
+            self.flawed.add(key.text)
+        return not other
+
+    def _include(self, entry: Text, chain: tuple[Path, ...], default_mttr: Quantity | None) -> None:
+        if "://" in entry.text or not entry.text.isprintable():
+            raise error_at(entry.location, "'include' takes local files only; give a path from this file")
+        path = _tidy_path(chain[-1].parent / entry.text.replace("\\", "/"))
+        identity = os.path.realpath(path)
+        if identity in map(os.path.realpath, chain):
+            cycle = " -> ".join(map(str, (*chain, path)))
+            raise error_at(entry.location, f"the includes form a cycle: {cycle}; remove one of them")
+        if identity in self._included:
+            first, mattered = self._included[identity]
+            if mattered and (first and first.value) != (default_mttr and default_mttr.value):
+                text = f"{path} is included again under other 'defaults', and keeps those that came first"
+                self._problems.warn(entry.location, f"{text}; give it 'defaults' of its own")
+            return
+        if len(self._included) >= limits.INCLUDED_FILES:
+            text = f"the includes are over the limit of {limits.INCLUDED_FILES} files; join some of them"
+            raise error_at(entry.location, text)
+        self._included[identity] = (default_mttr, False)
+        known = len(self.components)
+        self.read(
+            self.top_level(self.parse(self._content(path, entry), path), path), (*chain, path), default_mttr
+        )
+        added = list(self.components.values())[known:]
+        self._included[identity] = (default_mttr, any(_takes(default_mttr, each) for each in added))
+
+    def _content(self, path: Path, entry: Text) -> bytes:
+        try:
+            if path.exists() and not path.is_file():
+                raise OSError(0, "not a regular file")  # a pipe would never end
+            return self._read(path)
+        except OSError as error:
+            is_several = os.path.isdir(path) or "*" in entry.text or "," in entry.text
+            remedy = "list each file, in [ ]" if is_several else "give its path from the including file"
+            raise error_at(entry.location, f"cannot read {path} ({error.strerror}); {remedy}") from error
+
+
+def _could_be_stray(name: str, node: Node, inner: shape.Definition) -> bool:
+    """Whether an entry makes no sense as a definition. If it does, even `target` is a name like any other."""
+    if not isinstance(node, Pairs):
+        return inner == "component" or isinstance(node, Items)
+    if name not in ("components", "blocks", "architectures") or not node.pairs:
+        return False
+    return all(keyword(key.text) not in shape.keys_of(inner) for key, _ in node.pairs)
+
+
+def _takes(default_mttr: Quantity | None, component: Component) -> bool:
+    if default_mttr:
+        return component.inputs.get("mttr") is default_mttr
+    return component.inputs.keys() == {"availability"}
+
+
+def _tidy_path(path: Path) -> Path:
+    """Without `..`, unless a symbolic link would make that another file."""
+    short = Path(os.path.normpath(path))
+    return short if os.path.realpath(short) == os.path.realpath(path) else path

@@ -1,0 +1,30 @@
+"""The errors and warnings that reading one spec has met."""
+
+from specgen import limits
+from specgen.messages import Location, Message, SpecError, warning_at
+
+
+class Problems:
+    """A mistake under an anchor is met once for each alias, and told once, of its first owner."""
+
+    def __init__(self) -> None:
+        self.errors: dict[tuple[Location, str], Message] = {}
+        self.warnings: dict[tuple[Location, str], Message] = {}
+        self.errors_met = 0  # repeats included
+        self.figures_with_commas: dict[Location, str] = {}
+
+    def error(self, location: Location, text: str, owner: str = "") -> None:
+        self.errors_met += 1
+        if (location, text) in self.errors:
+            return
+        if len(self.errors) >= limits.ERRORS:
+            text = f"reading stopped here, at the limit of {limits.ERRORS} errors; mend those first"
+            raise SpecError([*self.errors.values(), Message(location, text)])
+        self.errors[location, text] = Message(location, _owned(text, owner))
+
+    def warn(self, location: Location, text: str, owner: str = "") -> None:
+        self.warnings.setdefault((location, text), warning_at(location, _owned(text, owner)))
+
+
+def _owned(text: str, owner: str) -> str:
+    return f"{owner}: {text}" if owner else text

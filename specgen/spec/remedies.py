@@ -1,0 +1,104 @@
+"""What to tell someone whose key or name is not known."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+from specgen.messages import did_you_mean, quoted
+from specgen.spec import shape
+from specgen.spec.tree import Node, Pairs, Text
+
+SPELLINGS = {"mtr": "mttr", "mttf": "mtbf"}
+
+# Words from neighbouring tools, too unlike the key for a spelling match.
+_NEIGHBOURS = {
+    word: key
+    for key, words in {
+        "availability": "sla uptime",
+        "target": "slo objective goal",
+        "title": "name",
+        "description": "notes comment",
+        "components": "services nodes",
+        "architectures": "designs options",
+        "need": "quorum k min required",
+        "replicas": "count n copies instances",
+        "across": "zones",
+        "depends_on": "dependencies requires needs",
+        "repair": "crews",
+        "failure_rate": "lambda fit afr",
+        "common_cause": "beta",
+        "mode": "type",
+        "time": "rto duration",
+        "high": "max",
+    }.items()
+    for word in words.split()
+}
+_HOMES: dict[shape.Definition, str] = {
+    "failover": "under 'failover'",
+    "block": "to a block, under 'blocks' or 'architectures'",
+    "component": "to a component",
+    "file": "at the top level",
+}
+
+
+def for_key(name: str, key: Text, value: Node, definition: shape.Definition) -> str:
+    """`name` is the key in its one spelling."""
+    known = [each for each in shape.keys_of(definition) if each not in SPELLINGS and each != "$schema"]
+    if isinstance(value, Text) and not value.text:
+        if re.search("[:：=]", key.text):
+            return "write 'key: value', with a space after the colon"
+        if re.search(r"\{.*, *$", key.location.source[: key.location.column - 1][-500:]):
+            return "within braces a comma ends a value, so put a list in [ ], and text with commas in quotes"
+    neighbour = "low" if name == "min" and definition == "range" else _NEIGHBOURS.get(name)
+    if neighbour in known:
+        return f"did you mean '{neighbour}'?"
+    if "failover" in known and re.sub("^failover[_.]", "", name) in shape.keys_of("failover"):
+        return "it belongs under 'failover', as in 'failover: {mode: cluster, time: 2min}'"
+    if (unit := re.fullmatch(r"(.+?)_\(?(?:in_)?(h|hrs|hours|min|minutes|days|seconds)\)?", name)) and (
+        unit[1] in known
+    ):
+        return f"the unit goes with the value, as in '{unit[1]}: 4 {unit[2]}'"
+    if definition == "defaults":
+        return "only 'mttr' has a default; share other figures with a YAML anchor"
+    home = next((text for other, text in _HOMES.items() if name in shape.keys_of(other)), None)
+    if home:
+        return f"it belongs {home}, so check its place and its indentation"
+    if close := did_you_mean(name, known):
+        return close
+    if definition == "file" and isinstance(value, Pairs):
+        return "indent it under its section, or if it is yours or holds anchors, begin it with 'x-'"
+    if "series" in known and isinstance(value, Pairs):
+        return (
+            f"to name a block write 'name: {key.text[:60]}' beside its other keys, or define it in 'blocks'"
+        )
+    return f"use one of {', '.join(known)}"
+
+
+def for_stray_key(name: str, inner: shape.Definition) -> str | None:
+    """Of an entry among the user's names that is more likely one of the format's keys, wrongly indented."""
+    if name in shape.keys_of(inner):
+        owner = "a component" if inner == "component" else "a block"
+        return f"'{name}' is a key of {owner}; indent it further, under the name that it belongs to"
+    if name in shape.keys_of("file"):
+        return f"'{name}' is a top-level key; remove its indentation"
+    return None
+
+
+def for_name(name: str, defined: Collection[str]) -> str | None:
+    """`defined` may be empty, where comparing with every name would take too long."""
+    if name[:1] in "“‘„«" and name:
+        return "typographic quotes are part of a name; use straight ones, or none"
+    if re.match(r"-\S", name):
+        return "in a list, put a space after each dash"
+    if " - " in name:
+        return "line up the dashes of the list"
+    if re.search("[,，;]", name):
+        return f"for several names write a list, [{re.sub('[,，;] ?', ', ', name[:100])}]"
+    if name.lower() == "none":
+        return "for none, leave the key out"
+    words = re.findall(r"[^\s+>→]+", name.replace("->", " "))
+    if len(words) > 1 and all(word in defined for word in words):
+        return f"for several names write a list, [{', '.join(words)}]"
+    close = did_you_mean(unicodedata.normalize("NFKC", name), defined)
+    odd = next((char for char in name if not char.isascii() and char not in (close or name)), None)
+    return f"{close} ({quoted(odd)} here is U+{ord(odd):04X})" if odd else close

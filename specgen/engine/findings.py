@@ -32,7 +32,7 @@ def stages(model: Model) -> dict[Cause, Odds]:
 
 
 def causes(staged: dict[Cause, Odds]) -> dict[Cause, float]:
-    totals = [0.0, *(odds.down for odds in staged.values())]
+    totals = [0.0, *(min(odds.down, 1.0) for odds in staged.values())]
     return {cause: max(0.0, totals[index + 1] - totals[index]) for index, cause in enumerate(staged)}
 
 

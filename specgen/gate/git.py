@@ -114,16 +114,15 @@ class Revision:
 
     def former_path(self, path: Path) -> Path | None:
         """The file, since deleted, that this one is most like. Git itself sees only staged renames."""
+        for extension in EXTENSIONS:  # no line stays when YAML is turned into JSON
+            if path.with_suffix(extension) in self._deleted:
+                return path.with_suffix(extension)
         lines = _lines(read_file(path))
-
-        def likeness(old: Path) -> tuple[float, int]:
-            shared = 2 * len(lines & self._deleted[old]) / (len(lines) + len(self._deleted[old]))
-            if old.with_suffix("") == path.with_suffix(""):  # as when YAML was turned into JSON
-                shared = 1.0
-            return shared, len(set(old.parts) & set(path.parts))
-
-        best = max(self._deleted, key=likeness, default=None)
-        return best if best and likeness(best)[0] >= _LEAST_LIKENESS else None
+        likeness = [2 * len(lines & old) / (len(lines) + len(old)) for old in self._deleted.values()]
+        if (most := max(likeness, default=0.0)) < _LEAST_LIKENESS:
+            return None
+        closest = (old for old, alike in zip(self._deleted, likeness, strict=True) if alike == most)
+        return max(closest, key=lambda old: len(set(old.parts) & set(path.parts)))
 
     @cached_property
     def _deleted(self) -> dict[Path, frozenset[bytes]]:

@@ -57,8 +57,11 @@ class Definitions:
             raise error_at(fields.key_location("version"), f"{text}; {remedy}")
         if not fields.sound:
             # A misspelt section, or a definition that has lost its indentation.
-            lost = [value for key, value in root.pairs if keyword(key.text) not in fields]
-            self.names_are_complete &= "components" in fields and all(isinstance(v, Text) for v in lost)
+            lost = {keyword(key.text): value for key, value in root.pairs if keyword(key.text) not in fields}
+            self.names_are_complete &= "components" in fields and all(
+                isinstance(value, Text) or name.startswith("x_") for name, value in lost.items()
+            )
+            self.defaults_are_sound &= "defaults" not in lost
         return fields
 
     def read(self, fields: Fields, chain: tuple[Path, ...], default_mttr: Quantity | None = None) -> None:

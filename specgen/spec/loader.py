@@ -52,7 +52,7 @@ def loads(text: str, path: str = "spec.yaml") -> Spec:
 
 @contextmanager
 def _without_collection() -> Iterator[None]:
-    """Loading leaves no cycles, and searching the growing spec for them takes a third of the time."""
+    """Searching a growing spec for garbage, again and again, finds none and slows a large load."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -63,14 +63,13 @@ def for_key(name: str, key: Text, value: Node, definition: shape.Definition) -> 
     home = next((text for other, text in _HOMES.items() if name in shape.keys_of(other)), None)
     if home:
         return f"it belongs {home}, so check its place and its indentation"
+    inner = {key.text for key, _ in value.pairs} if isinstance(value, Pairs) else set()
+    if "series" in known and inner & {"series", "parallel", "replicas"}:
+        return f"to name a block write 'name: {key.text[:60]}' beside its keys, or define it in 'blocks'"
     if close := did_you_mean(name, known):
         return close
-    if definition == "file" and isinstance(value, Pairs):
+    if definition == "file" and inner:
         return "indent it under its section, or if it is yours or holds anchors, begin it with 'x-'"
-    if "series" in known and isinstance(value, Pairs):
-        return (
-            f"to name a block write 'name: {key.text[:60]}' beside its other keys, or define it in 'blocks'"
-        )
     return f"use one of {', '.join(known)}"
 
 

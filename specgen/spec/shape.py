@@ -48,18 +48,20 @@ def example_of(definition: Definition, key: str) -> str:
 
 
 @cache
-def _validator(definition: Definition) -> Any:
-    def is_text(_: object, instance: object) -> bool:
-        return isinstance(instance, str)
+def _validator_class() -> Any:
+    """A count stands in as text too."""
+    checker = Draft202012Validator.TYPE_CHECKER.redefine("integer", lambda _, value: isinstance(value, str))
+    return extend(Draft202012Validator, type_checker=checker)  # type: ignore[no-untyped-call]
 
-    scalars = Draft202012Validator.TYPE_CHECKER.redefine("integer", is_text)
-    validator = extend(Draft202012Validator, type_checker=scalars)  # type: ignore[no-untyped-call]
+
+@cache
+def _validator(definition: Definition) -> Any:
     rules = _definitions()["structure" if definition in ("block", "architecture") else definition]
     types = {key: _type_rule(rule) for key, rule in keys_of(definition).items()}
-    extra = _definitions()["block"]["dependentSchemas"] if definition == "block" else {}
-    return validator(
-        rules | {"properties": types, "dependentSchemas": rules.get("dependentSchemas", {}) | extra}
-    )
+    dependents = rules.get("dependentSchemas", {})
+    if definition == "block":
+        dependents = dependents | _definitions()["block"]["dependentSchemas"]
+    return _validator_class()(rules | {"properties": types, "dependentSchemas": dependents})
 
 
 def _type_rule(rule: dict[str, Any]) -> dict[str, Any]:

@@ -18,8 +18,7 @@ _BYTE_ORDER_MARKS = (
 _OTHER_FORMATS = {b"{\\rtf": "rich text", b"PK\x03\x04": "an office document or an archive", b"%PDF": "a PDF"}
 # Patterns for rare files stay uncompiled, to keep start-up short.
 _STRAY_BYTE = "[\udc80-\udcff]"
-# Western text has an accent here and there. Other scripts are such bytes throughout.
-_OTHER_SCRIPT = "(?m)^[^#\n]*?[\udc80-\udc9f\udca1-\udcff]{4}"
+_COMMENT_OR_NOT_ASCII = "#.*|([^\x00-\x7f\udca0]{2,})"
 _ODD_SPACE = "[\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]"
 _INVISIBLE = "[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
 _PASTED_BULLET = r"^( *)[‐‑‒–—−•](?=[ \t])"
@@ -78,9 +77,11 @@ def _from_code_page(text: str, path: str, problems: Problems) -> str:
     def place(index: int) -> Location:
         return Location(path, text.count("\n", 0, index) + 1, index - text.rfind("\n", 0, index))
 
-    if foreign := re.search(_OTHER_SCRIPT, text):
-        why = "the file is not UTF-8, and does not say which encoding it has; save it as UTF-8"
-        raise error_at(place(foreign.end() - 4), why)
+    for run in re.finditer(_COMMENT_OR_NOT_ASCII, text):
+        # Western text has an accent here and there. Other scripts are such bytes throughout.
+        if run[1] and re.search(_STRAY_BYTE, run[1]) and len(run[1].encode("utf-8", "surrogateescape")) >= 4:
+            why = "the file is not UTF-8, and does not say which encoding it has; save it as UTF-8"
+            raise error_at(place(run.start()), why)
     if stray := re.search(_STRAY_BYTE, text):
         why = "the file is not UTF-8, and was read as Windows-1252; save it as UTF-8"
         problems.warn(place(stray.start()), why)

@@ -81,7 +81,7 @@ def _refuse_invented_rates(plan: Plan, states: list[State], causes: list[Instant
     invented = [
         (step.stand_in_for, state.down.starts.imag)
         for step, state in zip(plan, states, strict=True)
-        if isinstance(step, Source | Queue) and step.stand_in_for is not None
+        if isinstance(step, Source) and step.stand_in_for is not None
     ]
     if not invented or not causes:
         return

@@ -10,7 +10,7 @@ from specgen import formats
 from specgen.messages import UsageError, listed
 from specgen.simulation.cores import available_cores, results_in_order
 from specgen.simulation.failures import FELT_LENGTH, RepairTimes
-from specgen.simulation.plan import STAND_IN_REPAIR, CannotSimulate, Plan, plan_of, stand_ins
+from specgen.simulation.plan import STAND_IN_REPAIR, CannotSimulate, Group, Plan, plan_of, stand_ins
 from specgen.simulation.runs import Runs, runs_of
 from specgen.simulation.scales import longest_outage
 from specgen.simulation.tally import Tally, tally_of
@@ -18,6 +18,7 @@ from specgen.spec.types import HOURS_PER_YEAR, Spec
 
 CONFIDENCE = 0.95
 PRECISION = 0.10  # a default run ends when both limits are this close to the estimate
+PRECISION_IN_DOUBT = 0.05  # or this close, if the evaluator's figure was then outside them
 EFFORT = 200_000_000  # or when it has handled this many events
 FEWEST_OUTAGES = 30  # to agree on
 CONFIDENCE_TO_DISAGREE = 0.999
@@ -91,6 +92,10 @@ class _Judge:
         is_close = high * (1 - LARGEST_MISS) <= self.evaluator <= low * (1 + LARGEST_MISS)
         return True if is_close and tally.outages >= FEWEST_OUTAGES else None
 
+    def has_doubts(self, tally: Tally) -> bool:
+        low, high = tally.interval(CONFIDENCE, self.longest_outage)
+        return not low <= self.evaluator <= high and self.verdict(tally) is not False
+
 
 def _simulate(
     runs: Runs, years: float | None, judge: _Judge, report: Callable[[float], None], cores: int
@@ -99,17 +104,19 @@ def _simulate(
     if years is not None:
         count = math.ceil(years * HOURS_PER_YEAR / runs.hours)
         runs = replace(runs, hours=years * HOURS_PER_YEAR / count)
-    tally, share = Tally(), 0.0
+    tally, share, wanted = Tally(), 0.0, PRECISION
     with closing(results_in_order(partial(tally_of, runs), count, cores)) as results:
         for done, result in enumerate(results, 1):
             tally = tally.plus(result)
             share = max(share, done / count)
             if years is None:
                 looseness = _looseness(tally, judge.longest_outage)
-                if tally.effort >= EFFORT or (looseness <= PRECISION and judge.verdict(tally) is not None):
+                if looseness <= PRECISION and judge.has_doubts(tally):
+                    wanted = PRECISION_IN_DOUBT
+                if tally.effort >= EFFORT or (looseness <= wanted and judge.verdict(tally) is not None):
                     break
                 # An interval narrows with the square root of the time simulated.
-                share = max(share, tally.effort / EFFORT, 0.99 * (PRECISION / max(looseness, PRECISION)) ** 2)
+                share = max(share, tally.effort / EFFORT, 0.99 * (wanted / max(looseness, wanted)) ** 2)
             report(share)
     return tally
 
@@ -130,9 +137,9 @@ def _foregone(unavailability: float, evaluator: float) -> Opinion:
 
 def _finding(opinion: Opinion, estimate: float, interval: tuple[float, float]) -> str | None:
     if opinion.agrees is None:
+        long_ones = ", or too few long ones," if opinion.outages >= FEWEST_OUTAGES else ""
         seen = f"{opinion.outages:,} in {formats.number(opinion.years)} years"
-        kind = "outages" if opinion.outages < FEWEST_OUTAGES else "long outages"
-        return f"Too few {kind} were seen to confirm the evaluator's figure (outages of any length: {seen})."
+        return f"Too few outages{long_ones} were seen to judge the evaluator's figure: {seen}."
     if not estimate:
         return "No outage was seen, and the evaluator's figure would have brought several."
     ratio = opinion.evaluator / estimate
@@ -149,6 +156,11 @@ def _finding(opinion: Opinion, estimate: float, interval: tuple[float, float]) -
 
 def _caveats(plan: Plan, repair_times: RepairTimes, agrees: bool | None) -> list[str]:
     caveats = []
+    if agrees is False and any(isinstance(step, Group) and (step.restore or step.switch) for step in plan):
+        caveats.append(
+            "The evaluator takes each restore and failover as independent of all else. Where one failure "
+            "starts several, or starts one and also takes its backup, trust the simulation."
+        )
     if repair_times != "exponential" and agrees is False:
         caveats.append(f"Repair times were {repair_times}, and the evaluator takes them to be exponential.")
     if names := stand_ins(plan):

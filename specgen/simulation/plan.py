@@ -42,7 +42,6 @@ class Queue:
     copies: int
     lives: tuple[Life, ...]
     crews: int
-    stand_in_for: str | None = None
 
 
 @dataclass(frozen=True)
@@ -91,7 +90,7 @@ def plan_of(spec: Spec, name: str) -> Plan:
 
 
 def stand_ins(plan: Plan) -> list[str]:
-    names = (step.stand_in_for for step in plan if isinstance(step, Source | Queue))
+    names = (step.stand_in_for for step in plan if isinstance(step, Source))
     return list(dict.fromkeys(name for name in names if name is not None))
 
 
@@ -212,13 +211,10 @@ def _source(component: Component, copies: int, share: float) -> Source:
 
 
 def _queue(block: Block, components: list[Component], copies: int, share: float) -> Queue:
-    unknown = [component for component in components if _lacks_rates(component)]
+    if unknown := [component.name for component in components if _lacks_rates(component)]:
+        raise needs_rates(unknown, "the wait for a crew depends on it")
     lives = tuple(_life(component, share) for component in components)
-    # A stand-in only sets the clock's speed if every member has it, and all are alike.
-    if unknown and (len(unknown) < len(components) or len(set(lives)) > 1):
-        raise needs_rates([component.name for component in unknown], "the wait for a crew depends on it")
-    crews = block.crews or block.size
-    return Queue(copies, lives * (block.size // len(lives)), crews, unknown[0].name if unknown else None)
+    return Queue(copies, lives * (block.size // len(lives)), block.crews or block.size)
 
 
 def _switch(block: Block) -> Switch | None:

@@ -98,18 +98,21 @@ class Model:
         members = {group: _members_gate(group) for group in groups if group.is_tangled}
         tangle = Tangle([*gates, *members.values()])
 
+        seen: set[Node] = set()  # shared by all gates, so that each part of the tangle is walked once
+
         def needs(node: Node) -> Iterable[Node]:
             if node in gates:
-                return tangle.variables_of(node)
+                return tangle.variables_of(node, seen=seen)
             if isinstance(node, Overhead) and node.cause != "restore" and node.group in members:
-                return [node.group.copy or NEVER, *tangle.variables_of(members[node.group])]
+                return [node.group.copy or NEVER, *tangle.variables_of(members[node.group], seen=seen)]
             return node.inputs
 
         # What the top needs comes first, so that a what-if can stop there.
         first = reachable([top], needs)
         known = set(first)
         rest = reachable(others, lambda node: () if node in known else needs(node))
-        order = [*first, *(node for node in rest if node not in known)]
+        rest = [node for node in rest if node not in known]
+        order = [*first, *rest]
         if gates or members:
             from specgen.engine.tangled import TangledCells
 
@@ -117,6 +120,7 @@ class Model:
             self._tangled: TangledCells = TangledCells(
                 tangle, used, [*members], self.sheet, self.cells.__getitem__
             )
+            order = [*self._tangled.scheduled(first), *self._tangled.scheduled(rest)]
         for node in order:
             if node is not NEVER:
                 self.cells[node] = self._cell(node)

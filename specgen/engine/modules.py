@@ -1,11 +1,11 @@
-"""Finding the parts of a tangled graph that are independent of the rest, and ordering them as variables."""
+"""Finding the parts of a tangled graph that are independent of the rest, to serve as its variables."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from specgen.engine.graph import NEVER, Gate, Node
 
-Priority = Callable[[Node], float]
+Priority = Callable[[Node], float | tuple[float, float]]
 """Of a gate's operands, those with the lowest come first."""
 
 
@@ -102,9 +102,3 @@ class Tangle:
     def order(self, priority: Priority) -> list[Node]:
         seen: set[Node] = set()
         return [variable for root in self.roots for variable in self.variables_of(root, priority, seen)]
-
-    def orders(self) -> Iterator[list[Node]]:
-        """Orders of the variables, the one that most often gives a small diagram first."""
-        yield self.order(lambda node: -self.parents[node])
-        yield self.order(lambda node: -node.support.bit_count())
-        yield self.order(lambda node: node.support.bit_count())

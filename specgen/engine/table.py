@@ -2,7 +2,10 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from oxidd.bdd import BDDFunction
@@ -13,6 +16,7 @@ from specgen.engine.odds import Odds, settled
 from specgen.engine.sheet import Sheet
 
 _FALSE, _TRUE = 0, 1
+_MOST_SINGLE_NODES = 30_000  # copying this many one by one takes as long as importing NumPy
 
 
 class Columns(NamedTuple):
@@ -55,15 +59,30 @@ class Table:
 
     def __init__(self, diagram: Diagram, sheet: Sheet, cell_of: Callable[[Node], int]) -> None:
         self._variables, self._sheet, self._cell_of = diagram.variables, sheet, cell_of
+        self.is_large = diagram.manager.num_inner_nodes() > _MOST_SINGLE_NODES
         self._numbers = {diagram.false: _FALSE, diagram.true: _TRUE}
         self._starts = [0]  # the number of each segment's first node
         self._cells = [sheet.given(Columns([0.0, 1.0], [1.0, 0.0], [0.0, 0.0]))]
 
     def cells(self, functions: Sequence[BDDFunction]) -> list[int]:
         """For each function, a cell that holds its odds."""
+        if self._are_large(functions):
+            with suppress(OSError):  # no room for a temporary file
+                return self._cells_in_bulk(functions)
         self._copy(functions)
         places = [self._place(self._numbers[function]) for function in functions]
         return [self._sheet.add(_reader(row), cell) for cell, row in places]
+
+    def _are_large(self, functions: Sequence[BDDFunction]) -> bool:
+        sizes = accumulate(function.node_count() for function in functions)
+        return self.is_large and any(size > _MOST_SINGLE_NODES for size in sizes)
+
+    def _cells_in_bulk(self, functions: Sequence[BDDFunction]) -> list[int]:
+        from specgen.engine.bulk import Bulk
+
+        bulk = Bulk.of(functions)
+        cell = self._sheet.add(bulk, *[self._cell_of(self._variables[level]) for level in bulk.levels])
+        return [self._sheet.add(itemgetter(index), cell) for index in range(len(functions))]
 
     def _place(self, number: int) -> tuple[int, int]:
         segment = bisect_right(self._starts, number) - 1

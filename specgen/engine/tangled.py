@@ -1,11 +1,11 @@
 """The cells of the nodes that have no closed form. Imported only for an architecture that has some."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 from oxidd.bdd import BDDFunction
 
 from specgen.engine.diagram import Diagram, solve
-from specgen.engine.graph import NEVER, Gate, Group, Node
+from specgen.engine.graph import NEVER, Gate, Group, Node, reachable
 from specgen.engine.modules import Tangle
 from specgen.engine.sheet import Sheet
 from specgen.engine.table import Table
@@ -16,23 +16,51 @@ class TangledCells:
     def __init__(
         self,
         tangle: Tangle,
-        gates: Iterable[Gate],
+        gates: Sequence[Gate],
         groups: Sequence[Group],
         sheet: Sheet,
         cell_of: Callable[[Node], int],
     ) -> None:
-        upwards = sorted(gates, key=lambda gate: gate.number)
-
-        def work(diagram: Diagram) -> tuple[Diagram, dict[Gate, BDDFunction], dict[Group, Triggers]]:
-            functions = {gate: diagram.function(gate) for gate in upwards}
+        def work(diagram: Diagram) -> tuple[Diagram, dict[Node, BDDFunction], dict[Group, Triggers]]:
+            functions: dict[Node, BDDFunction] = {gate: diagram.function(gate) for gate in gates}
             return diagram, functions, {group: Triggers(group, diagram) for group in groups}
 
         diagram, self._functions, self._triggers = solve(tangle, work)
         self._table = Table(diagram, sheet, cell_of)
         self._sheet, self._cell_of = sheet, cell_of
+        self._tangle = tangle
+        self._batches: dict[Node, list[Node]] = {}
+        self._cells: dict[Node, int] = {}
+
+    def scheduled(self, nodes: list[Node]) -> list[Node]:
+        """The nodes, still each after its inputs, so that a large diagram is copied in a few batches."""
+        if not self._table.is_large:
+            return nodes
+        rounds = self._rounds(nodes)
+        batches: dict[int, list[Node]] = {}
+        for node in nodes:
+            if node in self._functions:
+                self._batches[node] = batches.setdefault(rounds[node], [])
+                self._batches[node].append(node)
+        return sorted(nodes, key=lambda node: (rounds[node], node not in self._functions))
+
+    def _rounds(self, nodes: list[Node]) -> dict[Node, int]:
+        """A gate of the diagram comes a round after its last variable; other nodes, with their last input."""
+        rounds: dict[Node, int] = {}
+        as_operand: dict[Node, int] = {}
+        for node in reachable(nodes, lambda node: node.inputs):
+            variables = max(map(as_operand.__getitem__, node.inputs), default=0)
+            inputs = max(map(rounds.__getitem__, node.inputs), default=0)
+            rounds[node] = variables + 1 if node in self._functions else inputs
+            as_operand[node] = rounds[node] if self._tangle.is_variable(node) else variables
+        return rounds
 
     def gate(self, gate: Gate) -> int:
-        return self._table.cells([self._functions[gate]])[0]
+        if gate not in self._cells:
+            batch = self._batches.get(gate, [gate])
+            cells = self._table.cells([self._functions[each] for each in batch])
+            self._cells.update(zip(batch, cells, strict=True))
+        return self._cells[gate]
 
     def demand(self, group: Group) -> int:
         triggers = self._triggers[group]

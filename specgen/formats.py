@@ -81,12 +81,14 @@ def unit_of(hours: float) -> tuple[float, str]:
 
 def downtime(unavailability: float, target: Target | None = None, period: float = HOURS_PER_YEAR) -> str:
     """The downtime in a period, with enough digits to tell it from the budget of a missed `target`."""
-    digits = 3
-    while target and not target.is_met_by(unavailability) and digits < 12:
-        if duration(unavailability * period, digits) != duration(target.unavailability * period, digits):
-            break
-        digits += 1
-    return duration(unavailability * period, digits)
+    return duration(unavailability * period, digits_to_tell(unavailability, target))
+
+
+def digits_to_tell(unavailability: float, target: Target | None) -> int:
+    """Significant digits at which a miss, in any unit, cannot round to the target's own figure."""
+    if not target or target.is_met_by(unavailability):
+        return 3
+    return max(3, 1 + math.ceil(-math.log10(1 - target.unavailability / unavailability)))
 
 
 def monthly_downtime(unavailability: float, target: Target | None = None) -> str:

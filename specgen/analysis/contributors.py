@@ -35,7 +35,7 @@ def contributors(model: Model) -> list[Contributor]:
 
 
 def _birnbaum(model: Model) -> dict[Component, float]:
-    """The outage frequency is the sum of rate × importance, so one rate of 1 among zeros gives an importance."""
+    """The outage frequency is the sum of rate × importance, so a rate of 1 among zeros picks one out."""
 
     def at_rate(component: Component, rate: bool) -> Figures:
         return Figures(component.figures.unavailability, 1.0 if rate else math.inf, 0.0)

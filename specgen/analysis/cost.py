@@ -26,6 +26,6 @@ def cost(model: Model) -> Cost | None:
 
 
 def cheapest(meeting: Mapping[str, Cost | None]) -> str | None:
-    """Of the designs that meet their target. One with no running cost would win unfairly, so it is left out."""
+    """Of the designs that meet their target. One with no running cost is left out, or it would win."""
     totals = {name: each.total for name, each in meeting.items() if each and each.running is not None}
     return min(totals, key=totals.__getitem__, default=None)

@@ -10,7 +10,7 @@ from specgen.analysis.improvements import Improvements, improvements
 from specgen.analysis.risk import Risk, window_risk
 from specgen.analysis.uncertainty import Uncertainty, uncertainty
 from specgen.engine.graph import Node
-from specgen.engine.model import Model, named_blocks
+from specgen.engine.model import Model
 from specgen.engine.results import ArchitectureMetrics, Evaluation, compile_all, evaluation_of
 from specgen.engine.structure import Structure
 from specgen.spec.types import Spec
@@ -37,16 +37,17 @@ class Explanation:
 
 
 def explain(spec: Spec) -> Explanation:
-    models = compile_all(spec, _blocks_and_cores)
+    models = compile_all(spec, _every_part)
     evaluation = evaluation_of(spec, models)
     analyses = {name: _analysis(model, evaluation.architectures[name]) for name, model in models.items()}
     meeting = {name: each.cost for name, each in analyses.items() if each.metrics.meets_target}
     return Explanation(spec, evaluation, analyses, cheapest(meeting))
 
 
-def _blocks_and_cores(structure: Structure) -> Iterator[Node]:
-    yield from named_blocks(structure)
-    yield from (group.core for group in structure.groups.values())
+def _every_part(structure: Structure) -> Iterator[Node]:
+    yield from (part.down for part in structure.parts.values())
+    for group in structure.groups.values():
+        yield from (group.core, group.common, group.passed_up, *group.member_nodes)
 
 
 def _analysis(model: Model, metrics: ArchitectureMetrics) -> Analysis:

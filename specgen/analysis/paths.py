@@ -1,4 +1,4 @@
-"""The paths to true through a decision diagram, cheapest first, where a variable has a price when it is down."""
+"""The paths to true through a decision diagram, cheapest first. A variable has a price when it is down."""
 
 import heapq
 import math

@@ -79,8 +79,8 @@ def window(analysis: Analysis) -> str | None:
         return None
     half, most, nearly_all = (formats.duration(downtime.percentile(each), 2) for each in PERCENTILES)
     return (
-        f"Of windows of {formats.duration(downtime.window)}, {formats.share(1 - downtime.any_outage)} have no "
-        f"outage. Half have at most {half} of downtime, 90% at most {most}, and 99% at most {nearly_all}."
+        f"Of windows of {formats.duration(downtime.window)}, {formats.share(1 - downtime.any_outage)} have "
+        f"no outage. Half have at most {half} of downtime, 90% at most {most}, and 99% at most {nearly_all}."
     )
 
 

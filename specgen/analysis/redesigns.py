@@ -66,5 +66,5 @@ def redesigns(model: Model) -> Iterator[Redesign]:
     for component in single_points_of_failure(model.structure):
         if model.structure.copies[component] == 1:
             pair = Block("replicas", (Ref(_COPY, component.location),), 2, 1, component.location)
-            text = f"Add an independent second {component.name}, with instant switching"
+            text = f"Add a second {component.name} (independent, instant switch)"
             yield Redesign("second_copy", component, component.name, text, pair)

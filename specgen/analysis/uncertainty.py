@@ -1,7 +1,7 @@
 """What the ranges on a spec's figures mean for the result.
 
-Each figure with a range is drawn from a two-piece normal distribution of its logarithm (of its log-odds, for an
-availability or a share): `value` is the median, and `low` and `high` are the 5th and 95th percentile.
+Each figure with a range is drawn from a two-piece normal distribution of its logarithm (of its log-odds, for
+an availability or a share): `value` is the median, and `low` and `high` are the 5th and 95th percentile.
 """
 
 import math

@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain("interrupted")
     except MemoryError:
         complain("out of memory; give it more, or split the spec")
-    except Exception as error:
+    except BaseException as error:  # a panic in the diagram library is no Exception
         if os.environ.get("SPECGEN_DEBUG"):
             import traceback
 

@@ -4,11 +4,11 @@ import argparse
 import json
 import os
 import sys
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Literal, TextIO
 
-from specgen.messages import Message, printable
+from specgen.messages import Message, display_width, printable
 
 FINE, BELOW_TARGET, BAD_INPUT, CRASHED = range(4)
 
@@ -41,6 +41,23 @@ def show_messages(messages: Iterable[Message]) -> None:
         print(styled(headline, colour, sys.stderr) + newline + excerpt, file=sys.stderr)
 
 
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[float], None] | None]:
+    """Yields what shows the share done, from 0 to 1, or None where there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    def show(share: float) -> None:
+        print(f"\r{printable(label)[:60]} {share:4.0%}", end="", file=sys.stderr, flush=True)
+
+    show(0.0)
+    try:
+        yield show
+    finally:
+        print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
+
+
 def print_json(content: object) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
@@ -52,15 +69,8 @@ def print_heading(text: str) -> None:
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
     """The first `text_columns` are aligned to the left, and the figures after them to the right."""
     lines = [[printable(cell) for cell in row] for row in (header, *rows)]
-    widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+    widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
     for line in lines:
-        gaps = [" " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)]
+        gaps = [" " * (width - display_width(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = [cell + gaps[n] if n < text_columns else gaps[n] + cell for n, cell in enumerate(line)]
         print(f"  {'  '.join(cells)}".rstrip())
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    wide = sum(unicodedata.east_asian_width(char) in "WF" for char in text)
-    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))

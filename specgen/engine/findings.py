@@ -73,8 +73,10 @@ def scenarios_down(roots: Iterable[Node], scenarios_of: Callable[[Node], int]) -
     for node in reachable(roots, taken_down_by):
         if isinstance(node, Gate):
             reached = [-1] + [0] * node.count  # by weight, the scenarios that take at least that much
+            so_far, spare = 0, sum(node.weights) - node.count
             for child, weight in zip(node.children, node.weights, strict=True):
-                for count in range(node.count, 0, -1) if down[child] else ():
+                so_far += weight
+                for count in range(min(node.count, so_far), max(0, so_far - spare - 1), -1):
                     reached[count] |= reached[max(0, count - weight)] & down[child]
             down[node] = reached[node.count]
         else:

@@ -104,6 +104,7 @@ class Group:
         self.block, self.common, self.lots, self.copy = block, common, lots, copy
         self.core = core  # more than `spares` members are down, `common` aside
         self.structure = core  # `core` or `common`, once the builder has joined them
+        self.passed_up: Node = NEVER  # what users feel of the members' own failovers
         self.overheads: dict[Cause, Overhead] = {}
 
     @property

@@ -188,6 +188,7 @@ class GroupBuilder:
     def _finish(self, group: Group, passed_up: Node, down: Node | None = None) -> tuple[Part, Group]:
         graph, block, failover = self._graph, self._block, self._block.failover
         group.structure = graph.any_of([group.common, group.core])
+        group.passed_up = passed_up
         survivable = overlap_of(group.member_nodes)[0]
 
         def overhead(cause: Cause, applies: object, triggers: int) -> Node:

@@ -25,6 +25,7 @@ class Structure(NamedTuple):
     groups: dict[Block, Group]  # likewise
     copies: Counter[Component]  # how many there are of each, after replication
     crewed: dict[Crewed, int]  # likewise
+    shared: set[Component | Block]  # what is used in several places, or by several copies
     warnings: list[Message]
 
 
@@ -59,11 +60,12 @@ class _Builder:
         self._outside = _Copy()
         self._copies = [self._outside]
         self._messages: list[Message] = []
+        self._shared: set[Component | Block] = set()
         self._parts_built = 0
 
     def structure(self) -> Structure:
         top = unwind(self._part(self._architecture.body, self._outside))
-        structure = Structure(self._graph, top, {}, {}, Counter(), {}, self._messages)
+        structure = Structure(self._graph, top, {}, {}, Counter(), {}, self._shared, self._messages)
         totals: dict[_Copy | None, int] = {None: 1}
         for copy in self._copies:
             total = totals[copy] = totals[copy.parent] * copy.stands_for
@@ -103,6 +105,8 @@ class _Builder:
     def _part(self, member: Member, copy: _Copy) -> Recursive[Part]:
         item = self._spec.resolve(member)
         copy.uses[item] += 1
+        if copy.uses[item] > 1:
+            self._shared.add(item)
         if item not in copy.parts:
             self._parts_built += 1
             if self._parts_built > limits.PARTS:
@@ -114,6 +118,7 @@ class _Builder:
             else:
                 part, copy.groups[item] = yield self._group(item, copy)
             if item.depends_on:
+                self._shared.update(map(self._spec.resolve, item.depends_on) if copy.parent else ())
                 part = in_series(self._graph, [*(yield self._parts(item.depends_on, self._outside)), part])
             copy.parts[item] = part
         return copy.parts[item]
@@ -151,6 +156,8 @@ class _Builder:
         if block.kind == "parallel":
             return builder.listed((yield self._parts(block.members, copy)))
         places: list[Part] = yield self._parts(block.across[: block.size], self._outside)
+        if copy.parent or len(places) < block.size:
+            self._shared.update(map(self._spec.resolve, block.across[: block.size]))
         share = block.common_cause
         common_cause = _CommonCause(share, copy, {}) if share and share.value else None
         replicas = []

@@ -1,0 +1,163 @@
+"""Equations whose symbols, numbers and result come from one object, so that they cannot disagree.
+
+A symbol holds its value as it is printed, and results are computed from those. A reader who types the printed
+numbers into a calculator gets the printed result.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, localcontext
+from functools import reduce
+from typing import Literal
+
+Operator = Literal["+", "-", "*", "/", "^", "choose", "falling", "log"]
+
+DIGITS = 4
+_EXACT = Context(prec=400, Emin=MIN_EMIN, Emax=MAX_EMAX)  # 1 - (1 - q) must keep the digits of any q
+_OPERATIONS: dict[Operator, Callable[[Decimal, Decimal], Decimal]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "choose": lambda n, k: Decimal(math.comb(int(n), int(k))),
+    "falling": lambda n, rest: Decimal(math.perm(int(n), int(n - rest))),  # n! / rest!
+    "log": lambda base, x: x.ln(Context(30)) / base.ln(Context(30)),
+}
+
+
+class Expression:
+    def __add__(self, other: "Expression | int") -> "Expression":
+        return total([self, _operand(other)])
+
+    def __sub__(self, other: "Expression | int") -> "Expression":
+        return Operation("-", (self, _operand(other)))
+
+    def __rsub__(self, other: int) -> "Expression":
+        return _operand(other) - self
+
+    def __mul__(self, other: "Expression | int") -> "Expression":
+        return product([self, _operand(other)])
+
+    def __truediv__(self, other: "Expression | int") -> "Expression":
+        return Operation("/", (self, _operand(other)))
+
+    def __rtruediv__(self, other: int) -> "Expression":
+        return _operand(other) / self
+
+    def __pow__(self, other: "Expression | int") -> "Expression":
+        return Operation("^", (self, _operand(other)))
+
+
+@dataclass(frozen=True)
+class Symbol(Expression):
+    """With no name, a constant. `name` is a letter or a word, then perhaps `_` and a subscript."""
+
+    name: str
+    value: Decimal
+    unit: str = ""
+    meaning: str = ""  # empty where an equation defines it
+
+
+@dataclass(frozen=True)
+class Operation(Expression):
+    operator: Operator
+    operands: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
+class Equation:
+    label: str
+    result: Symbol
+    right: Expression
+    is_exact: bool
+    model: float | None  # the model's own value, to set beside the result
+
+    @property
+    def deviation(self) -> float:
+        """How far the result is from the model's value, relative to that."""
+        result = float(self.result.value)
+        if self.model is None or result == self.model:
+            return 0.0
+        return result / self.model - 1 if self.model else math.inf
+
+
+ONE = Symbol("", Decimal(1))
+
+
+def symbol(name: str, value: float, meaning: str, unit: str = "", digits: int = DIGITS) -> Symbol:
+    shown = Decimal(value) if isinstance(value, int) else Context(digits).create_decimal(value)
+    return Symbol(name, shown, unit, meaning)
+
+
+def _operand(value: Expression | int) -> Expression:
+    return Symbol("", Decimal(value)) if isinstance(value, int) else value
+
+
+def _joined(sign: Operator, terms: Iterable[Expression], neutral: int) -> Expression:
+    flat: list[Expression] = []
+    for term in terms:
+        if isinstance(term, Operation) and term.operator == sign:
+            flat += term.operands
+        elif term != _operand(neutral):
+            flat.append(term)
+    return Operation(sign, tuple(flat)) if len(flat) > 1 else flat[0] if flat else _operand(neutral)
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    return _joined("+", terms, 0)
+
+
+def product(factors: Iterable[Expression]) -> Expression:
+    return _joined("*", factors, 1)
+
+
+def symbols_in(expression: Expression) -> Iterator[Symbol]:
+    if isinstance(expression, Operation):
+        for operand in expression.operands:
+            yield from symbols_in(operand)
+    elif isinstance(expression, Symbol):
+        yield expression
+
+
+def _value(expression: Expression) -> Decimal:
+    if isinstance(expression, Symbol):
+        return expression.value
+    assert isinstance(expression, Operation)
+    return reduce(_OPERATIONS[expression.operator], map(_value, expression.operands))
+
+
+class Working:
+    """The equations of one step of a derivation."""
+
+    def __init__(self, digits: int = DIGITS) -> None:
+        self.equations: list[Equation] = []
+        self.digits = digits
+
+    def derive(
+        self,
+        label: str,
+        name: str,
+        right: Expression,
+        model: float | None = None,
+        *,
+        unit: str = "",
+        is_exact: bool = False,
+        rounding: str = ROUND_HALF_EVEN,
+    ) -> Symbol:
+        """Write an equation down, unless a figure in it is unknown or infinite: its result is then NaN."""
+        unknown = Symbol(name, Decimal("NaN"), unit)
+        if not all(each.value.is_finite() for each in symbols_in(right)):
+            return unknown
+        try:
+            with localcontext(_EXACT):
+                value = Context(self.digits, rounding, MIN_EMIN, MAX_EMAX).plus(_value(right))
+        except ArithmeticError:
+            return unknown
+        if not value.is_finite():
+            return unknown
+        known = model if model is not None and math.isfinite(model) else None
+        self.equations.append(Equation(label, result := Symbol(name, value, unit), right, is_exact, known))
+        return result

@@ -1,0 +1,159 @@
+"""What a reviewer needs to check the document: components, inputs, warnings and provenance."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from specgen import formats
+from specgen.analysis.explanation import Explanation
+from specgen.analysis.names import name_of
+from specgen.analysis.prose import short, title_of
+from specgen.messages import printable
+from specgen.report import tables
+from specgen.report.derivation import component_step, describe_group
+from specgen.report.steps import step_view
+from specgen.report.tables import columns, row
+from specgen.report.view import Appendix, Cell, Column, Described, Table
+from specgen.spec.types import Block, Component, Quantity, Spec
+from specgen.version import VERSION
+
+_MOST_STEPS = 6
+_MOST_ALIKE = 40  # names in one row, which must fit on a page
+_MOST_UNFOLDED = 24
+
+
+def appendix(explanation: Explanation) -> Appendix:
+    spec = explanation.spec
+    used = list(spec.walk(*(architecture.body for architecture in spec.architectures.values())))
+    is_used = set(used)
+    # An included file is a catalogue, of which only what is used belongs here.
+    components = [
+        each for each in spec.components.values() if each in is_used or each.location.path == spec.path
+    ]
+    alike = _alike(components)
+    steps = [
+        step for step in (component_step(kind[0], [c.name for c in kind]) for kind in alike) if step.equations
+    ]
+    described = [each for each in used if each.description]
+    return Appendix(
+        _metrics(explanation, alike),
+        [step_view(step) for step in steps[:_MOST_STEPS]],
+        "The other components follow from the same formulas." if len(steps) > _MOST_STEPS else "",
+        [
+            Described(name_of(spec, each) if isinstance(each, Block) else each.name, each.description or "")
+            for each in described
+        ],
+        _inputs(spec, alike),
+        _groups(spec, [each for each in used if isinstance(each, Block) and each.kind != "series"]),
+        _settings(spec),
+        [
+            f"{_relative(spec, w.location.path)}, line {w.location.line}: {printable(w.text)}"
+            for w in explanation.evaluation.warnings
+        ],
+        VERSION,
+        [(_relative(spec, path), digest) for path, digest in spec.digests.items()],
+    )
+
+
+def _relative(spec: Spec, path: str) -> str:
+    """From the spec's folder, so that the document is the same wherever it is built."""
+    try:
+        return Path(os.path.relpath(path, Path(spec.path).parent)).as_posix()
+    except ValueError:  # on another drive
+        return path
+
+
+def _stated(quantity: Quantity, key: str | None = None) -> str:
+    return f"{key or quantity.key} {quantity.text}" + (" (assumed: the default)" if quantity.assumed else "")
+
+
+def _figures(component: Component) -> str:
+    return "; ".join(map(_stated, component.inputs.values()))
+
+
+def _alike(components: Sequence[Component]) -> list[list[Component]]:
+    kinds: dict[object, list[Component]] = {}
+    for each in components:
+        kinds.setdefault((_figures(each), each.source, each.cost), []).append(each)
+    return [kind[n : n + _MOST_ALIKE] for kind in kinds.values() for n in range(0, len(kind), _MOST_ALIKE)]
+
+
+def _metrics(explanation: Explanation, alike: Sequence[Sequence[Component]]) -> Table:
+    def label(kind: Sequence[Component]) -> str:
+        names = [short(each.name) for each in kind]
+        return (
+            ", ".join(names) if len(names) <= 5 else f"{', '.join(names[:2])} and {len(names) - 2} like them"
+        )
+
+    rows = [
+        row(label(kind), *tables.metric_cells(explanation.evaluation.components[kind[0].name]))
+        for kind in alike
+    ]
+    titles = columns("Component", *(title.replace("Outages", "Failures") for title in tables.METRIC_TITLES))
+    return Table(titles, rows, "One copy by itself, without what it depends on.")
+
+
+def _text_columns(*titles: str) -> list[Column]:
+    return [Column(title, is_figure=False) for title in titles]
+
+
+def _inputs(spec: Spec, alike: Iterable[Sequence[Component]]) -> Table:
+    rows = []
+    for kind in alike:
+        first = kind[0]
+        names = ", ".join(f"{each.name} ({each.title})" if each.title else each.name for each in kind)
+        cost = "" if first.cost is None else f"; cost {formats.money(first.cost, spec.currency)} a year"
+        rows.append(row(names, _figures(first) + cost, first.source or Cell("not stated", "bad")))
+    return Table(
+        _text_columns("Component", "As stated", "Source"), rows, "A range in brackets is a 90% range."
+    )
+
+
+def _group_settings(spec: Spec, block: Block) -> str:
+    facts = [describe_group(block)]
+    if failover := block.failover:
+        owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
+        facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]
+    facts += [_stated(each) for each in block.settings if each.key != "time"]
+    facts += [f"across {', '.join(name_of(spec, each) for each in block.across)}"] * bool(block.across)
+    return "; ".join(facts)
+
+
+def _groups(spec: Spec, groups: Sequence[Block]) -> Table | None:
+    owners = {
+        each.body: title_of(each) for each in spec.architectures.values() if isinstance(each.body, Block)
+    }
+    kinds: dict[object, tuple[str, list[str]]] = {}
+    for block in groups:
+        settings = _group_settings(spec, block)
+        key = settings if len(groups) > _MOST_UNFOLDED else block
+        kinds.setdefault(key, (settings, []))[1].append(owners.get(block) or name_of(spec, block))
+    rows = [
+        row(", ".join(names[start : start + _MOST_ALIKE]), settings)
+        for settings, names in kinds.values()
+        for start in range(0, len(names), _MOST_ALIKE)
+    ]
+    note = "Unless stated, each member has its own repair crew, switching is free and no restore is needed."
+    return Table(_text_columns("Group", "As stated"), rows, note) if rows else None
+
+
+def _settings(spec: Spec) -> list[str]:
+    own = [
+        f"Target of {short(title_of(each))}: {each.target.text}."
+        for each in spec.architectures.values()
+        if each.target and each.target is not spec.target
+    ]
+    costs = [
+        f"Own cost of {short(title_of(each))}: {formats.money(each.cost, spec.currency)} a year."
+        for each in spec.architectures.values()
+        if each.cost is not None
+    ]
+    limit, hourly = spec.max_miss_probability, spec.downtime_cost
+    return tables.sentences(
+        f"Target: {spec.target.text}." if spec.target else None,
+        *own,
+        f"Window: {formats.duration(spec.window)}.",
+        None if limit is None else f"Greatest allowed chance of missing a window: {formats.share(limit, 3)}.",
+        None if hourly is None else f"An hour of downtime costs {formats.money(hourly, spec.currency)}.",
+        *costs,
+    )

@@ -1,0 +1,198 @@
+"""The positions of bars, ticks and curves."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from specgen import formats
+from specgen.analysis.explanation import Analysis
+from specgen.analysis.prose import short, title_of
+from specgen.report.fonts import text_width
+from specgen.report.view import Bar, BarChart, Curve, Span, Tick
+from specgen.spec.types import HOURS_PER_YEAR
+
+Scale = Callable[[float], float]
+
+_MOST_NINES = 12.0
+_MOST_SWINGS = 8
+_LABEL_SIZE, _PAGE_WIDTH = 11, 654
+_ACROSS, _UP = (38.0, 308.0), (142.0, 10.0)
+_DURATIONS = (1 / 3.6e6, 1 / 3.6e4, 1 / 3600, 1 / 360, 1 / 60, 1 / 6, 1.0, 10.0, 96.0, 720.0, HOURS_PER_YEAR)
+
+
+def _scale(low: float, high: float, onto: tuple[float, float] = (0.0, 100.0)) -> Scale:
+    def place(value: float) -> float:
+        share = min(1.0, max(0.0, (value - low) / (high - low))) if high > low else 0.5
+        return round(onto[0] + share * (onto[1] - onto[0]), 2)
+
+    return place
+
+
+def _round_values(low: float, high: float, most: int = 5) -> list[float]:
+    """Evenly spaced round numbers, from at or below `low` to at or above `high`."""
+    rough = (high - low or abs(high) or 1.0) / most
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
+    first = math.floor(low / step)
+    return [step * n for n in range(first, max(first + 1, math.ceil(high / step)) + 1)]
+
+
+def _nines(unavailability: float, most: float = _MOST_NINES) -> float:
+    return min(most, -math.log10(unavailability)) if unavailability else most
+
+
+def _span(style: str, start: float, end: float) -> Span:
+    return Span(style, min(start, end), round(abs(end - start), 2))
+
+
+def _label(analysis: Analysis) -> str:
+    return short(title_of(analysis.model.architecture), 34)
+
+
+def _chart(
+    bars: Sequence[Bar], ticks: Sequence[Tick], legend: Sequence[tuple[str, str]], alternative: str
+) -> BarChart:
+    widest = max(text_width(bar.label, _LABEL_SIZE, is_bold=True) for bar in bars)
+    return BarChart(bars, ticks, legend, alternative, min(38, math.ceil(100 * widest / _PAGE_WIDTH) + 3))
+
+
+def nines_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
+    targets = [target.unavailability for each in analyses if (target := each.model.architecture.target)]
+    downs = [each.uncertainty.low if each.uncertainty else each.model.top.down for each in analyses]
+    end = math.floor(max((_nines(down) for down in [*downs, *targets] if down), default=5.0)) + 1
+    place = _scale(0, end)
+
+    def at(unavailability: float) -> float:
+        return place(_nines(unavailability, end))
+
+    bars = []
+    for each in analyses:
+        down, target = each.model.top.down, each.model.architecture.target
+        spans = [_span("misses" if each.metrics.meets_target is False else "meets", 0, at(down))]
+        spans += (
+            [_span("range", at(each.uncertainty.high), at(each.uncertainty.low))] if each.uncertainty else []
+        )
+        spans += [Span("target", at(target.unavailability), 0)] if target else []
+        bars.append(Bar(_label(each), spans, formats.nines(down), each is focus))
+    meanings = {"meets": "meets its target", "misses": "misses it", "target": "target", "range": "90% range"}
+    used = {span.style for bar in bars for span in bar.spans} - (set() if targets else {"meets"})
+    return _chart(
+        bars,
+        [Tick(place(n), str(n)) for n in range(0, end + 1, 1 + end // 9)],
+        [(style, meaning) for style, meaning in meanings.items() if style in used],
+        "Nines of each architecture: " + "; ".join(f"{bar.label}, {bar.value}" for bar in bars),
+    )
+
+
+def causes_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
+    bars, words = [], []
+    for each in analyses:
+        down, causes = each.model.top.down, each.metrics.causes
+        place, so_far, spans = _scale(0, down), 0.0, []
+        for cause, part in causes.items():
+            spans += [_span(cause, place(so_far), place(so_far + part))] if part > down / 1000 else []
+            so_far += part
+        bars.append(
+            Bar(_label(each), spans, formats.downtime(down, each.model.architecture.target), each is focus)
+        )
+        shares = (f"{formats.CAUSES[span.style]} {span.width:.0f}%" for span in spans)
+        words.append(f"{_label(each)}: {', '.join(shares) or 'no downtime'}")
+    return _chart(
+        bars,
+        [Tick(n, f"{n}%") for n in range(0, 101, 25)],
+        list(formats.CAUSES.items()),
+        "Share of downtime by cause. " + "; ".join(words),
+    )
+
+
+def tornado(analysis: Analysis) -> BarChart | None:
+    if not analysis.uncertainty:
+        return None
+    swings, stated = analysis.uncertainty.swings[:_MOST_SWINGS], analysis.model.top.down
+    low, high = min(each.best for each in swings), max(each.worst for each in swings)
+    if not high:
+        return None
+    size, unit = formats.unit_of(high * HOURS_PER_YEAR)
+    in_units = HOURS_PER_YEAR / size
+    values = _round_values(low * in_units, high * in_units)
+    place = _scale(values[0] / in_units, values[-1] / in_units)
+    target = analysis.model.architecture.target
+    in_view = target and values[0] <= target.unavailability * in_units <= values[-1]
+    budget = [Span("target", place(target.unavailability), 0)] if target and in_view else []
+    bars = [
+        Bar(
+            short(each.input, 44),
+            [
+                _span("meets", place(each.best), place(stated)),
+                _span("misses", place(stated), place(each.worst)),
+                *budget,
+            ],
+            f"{formats.downtime(each.best)} to {formats.downtime(each.worst)}",
+        )
+        for each in swings
+    ]
+    return _chart(
+        bars,
+        [Tick(place(value / in_units), formats.number(value, 6)) for value in values],
+        [
+            ("meets", "at its better end"),
+            ("misses", "at its worse end"),
+            *[("target", "error budget")] * len(budget),
+            ("", f"axis: {unit} a year"),
+        ],
+        "Downtime a year as each input crosses its range: "
+        + "; ".join(f"{bar.label}, {bar.value}" for bar in bars),
+    )
+
+
+def sensitivity_curve(analysis: Analysis) -> Curve | None:
+    lever, model = analysis.improvements.strongest, analysis.model
+    if not lever:
+        return None
+    steps = [step / 4 for step in range(-12, 13) if 2 ** (step / 4) <= lever.most]
+    counts = [_nines(model.what_if(lever.pins(2**step)).down, 300) for step in steps]
+    target = model.architecture.target
+    goal = [_nines(target.unavailability, 300)] if target and target.unavailability else []
+    values = _round_values(min(counts + goal), max(counts + goal))
+    x, y = _scale(steps[0], steps[-1], _ACROSS), _scale(values[0], values[-1], _UP)
+    ticks = [step for step in (-3, -2, -1, 0, 1, 2, 3) if step in steps]
+    ticks = ticks if len(ticks) < 6 else [step for step in ticks if step % 2 == 0]
+    ends = [f"{formats.nines(10 ** -counts[n])} at {lever.shown(2 ** steps[n])}{lever.per}" for n in (0, -1)]
+    title = f"Nines against {short(lever.noun, 60)}"
+    return Curve(
+        title,
+        " ".join(f"{x(step)},{y(count)}" for step, count in zip(steps, counts, strict=True)),
+        [Tick(x(step), lever.shown(2.0**step)) for step in ticks],
+        [Tick(y(value), formats.number(value, 6)) for value in values],
+        f"{lever.kind.replace('_', ' ')}{lever.per} (the dot is the stated value)",
+        Tick(y(goal[0]), "target") if goal else None,
+        None,
+        (x(0), y(counts[steps.index(0)])),
+        f"{title}: {ends[0]}, and {ends[1]}.",
+    )
+
+
+def window_curve(analysis: Analysis) -> Curve | None:
+    downtime, target = analysis.risk.downtime, analysis.model.architecture.target
+    if not downtime or downtime.any_outage < 1e-6:
+        return None
+    budget = [target.unavailability * downtime.window] if target and target.unavailability else []
+    start, end = (downtime.percentile(100 - 100 * downtime.any_outage * part) for part in (0.97, 0.005))
+    low, high = math.log(min([start, *budget]) / 3), math.log(min(downtime.window, max([end, *budget]) * 2))
+    lengths = [math.exp(low + (high - low) * step / 60) for step in range(61)]
+    values = _round_values(0, downtime.any_outage)
+    x, y = _scale(low, high, _ACROSS), _scale(0, values[-1], _UP)
+    chance, window = analysis.risk.miss_probability, formats.duration(downtime.window)
+    ticks = [hours for hours in _DURATIONS if low <= math.log(hours) <= high] or [lengths[30]]
+    title = f"Chance of more downtime than this in {window}"
+    return Curve(
+        title,
+        " ".join(f"{x(math.log(hours))},{y(downtime.exceeds(hours, 100))}" for hours in lengths),
+        [Tick(x(math.log(hours)), formats.duration(hours, 2)) for hours in ticks[:: 1 + len(ticks) // 8]],
+        [Tick(y(value), formats.share(value)) for value in values],
+        "downtime in the window",
+        None,
+        Tick(x(math.log(budget[0])), f"budget: {formats.share(chance)}") if budget else None,
+        (x(math.log(budget[0])), y(chance)) if budget and chance is not None else None,
+        f"{title}: any at all, {formats.share(downtime.any_outage)}"
+        + (f"; more than the budget, {formats.share(chance)}." if budget else "."),
+    )

@@ -1,0 +1,189 @@
+"""A group's classic closed forms, which are first-order, each beside the model's own value."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from specgen import formats
+from specgen.analysis.names import name_of
+from specgen.analysis.prose import short
+from specgen.engine.graph import NEVER, Crewed, Group
+from specgen.engine.model import Model
+from specgen.engine.odds import Odds, any_down
+from specgen.report.algebra import ONE, Expression, Operation, Symbol, Working, product, symbol, total
+from specgen.spec.types import Failover
+
+_MOST_TERMS = 6
+_MOST_SPARES = 50  # past this, no calculator holds the binomial coefficient
+
+
+class _Member(NamedTuple):
+    q: Symbol
+    r: Symbol
+    m: Symbol
+
+
+def hours(name: str, value: float, meaning: str) -> Symbol:
+    natural = f" ({formats.duration(value)})" if 0 < value < 1 else ""
+    return symbol(name, value, meaning + natural, "h")
+
+
+def _mean(members: Sequence[Odds], weights: Sequence[int]) -> Odds:
+    pairs = [(odds, weight / sum(weights)) for odds, weight in zip(members, weights, strict=True) if weight]
+    return Odds(*(sum(odds[field] * weight for odds, weight in pairs) for field in range(3)))
+
+
+class GroupForms:
+    def __init__(self, model: Model, group: Group, working: Working) -> None:
+        self._model, self._group, self._block, self._working = model, group, group.block, working
+        block = group.block
+        self._n = symbol("n", block.size, "members")
+        self._s = symbol("s", block.spares, "spares: members that may be down")
+        if isinstance(group.core, Crewed) and not group.lots:
+            figures = [member.figures for member in group.core.members]
+            self._odds = [
+                Odds(each.unavailability, 1 - each.unavailability, each.frequency) for each in figures
+            ]
+            self._sizes, self._counted = (
+                [1] * len(figures),
+                [int(n < block.counted) for n in range(len(figures))],
+            )
+        else:
+            copy = model.odds(group.copy or NEVER)
+            self._odds = [any_down([copy, model.odds(lot.node)]) for lot in group.lots]
+            self._sizes, self._counted = [lot.size for lot in group.lots], [lot.counted for lot in group.lots]
+        first = self._odds[0]
+        self._are_alike = block.kind == "replicas" or all(
+            math.isclose(each.down, first.down) and not abs(each.rate - first.rate) > 1e-9 * first.rate
+            for each in self._odds
+        )
+
+    def terms(self) -> list[Symbol]:
+        """Write the equations down, and return the unavailabilities that add up to the group's."""
+        model, group = self._model, self._group
+        terms = self._failures()
+        if self._block.failover:
+            terms += self._failovers(self._block.failover)
+        if group.common is not NEVER:
+            meaning = "a common cause, or something that all members depend on, is down"
+            terms.append(symbol("U_all", model.odds(group.common).down, meaning))
+        if group.passed_up is not NEVER:
+            terms.append(
+                symbol("U_inner", model.odds(group.passed_up).down, "users wait on a member's own failover")
+            )
+        return terms
+
+    def _typical(self, odds: Odds, whose: str = "a member") -> _Member:
+        block = self._block
+        what = whose + (", with its place" if block.across else "")
+        what += "" if self._are_alike else ", on average"
+        what += ", common causes aside" if block.common_cause else ""
+        return _Member(
+            symbol("q", odds.down, f"unavailability of {what}"),
+            hours("r", odds.mean_down, f"mean time to repair {whose}"),
+            hours("m", odds.mean_up, f"mean uptime of {whose}"),
+        )
+
+    def _member(self, index: int) -> _Member:
+        odds, name = self._odds[index], short(name_of(self._model.spec, self._block.members[index]))
+        return _Member(
+            symbol(f"q_{index + 1}", odds.down, f"{name} has failed"),
+            hours(f"r_{index + 1}", odds.mean_down, f"mean time to repair {name}"),
+            hours(f"m_{index + 1}", odds.mean_up, f"mean uptime of {name}"),
+        )
+
+    def _failures(self) -> list[Symbol]:
+        model, group, block, derive = self._model, self._group, self._block, self._working.derive
+        core, restore = model.odds(group.core), model.odds(group.overheads.get("restore", NEVER))
+        time = (
+            hours("R", block.restore_time.value, "restore time")
+            if restore.down and block.restore_time
+            else None
+        )
+        is_listed = not self._are_alike and not block.has_limited_crews
+        if block.spares > _MOST_SPARES:
+            terms = [symbol("F", core.down, "too many members are down, from the exact distribution")]
+        elif is_listed and math.comb(block.size, block.spares + 1) <= _MOST_TERMS >= block.size:
+            sets = combinations([self._member(index).q for index in range(block.size)], block.spares + 1)
+            terms = [derive("Failures", "F", total(map(product, sets)), core.down)]
+        elif time and group.common is NEVER:
+            return [self._like_failures(time, any_down([core, restore]).down)]
+        else:
+            terms = [self._like_failures(None, core.down)]
+        if time:
+            uptime = hours(
+                "M", model.odds(group.structure).mean_up, "mean time between failures of the group"
+            )
+            terms.append(derive("Restore", "U_restore", time / uptime, restore.down))
+        return terms
+
+    def _like_failures(self, restore: Symbol | None, down: float) -> Symbol:
+        block, n, s, derive = self._block, self._n, self._s, self._working.derive
+        q, r, _ = self._typical(_mean(self._odds, self._sizes))
+        crews = block.crews or block.size
+        orders = Operation("falling", (n, n - s - 1))
+        if crews > block.spares and crews > 1:
+            ways: Expression = Operation("choose", (n, s + 1))
+            length = r / (s + 1)
+        elif crews == 1:
+            ways, length = orders, r
+        else:
+            c = symbol("c", crews, "repair crews")
+            ways, length = orders / (Operation("falling", (c, ONE)) * c ** (s + 1 - c)), r / c
+        stretch = (length + restore) / length if restore and r.value else ONE
+        label = "Failures and restore" if restore else "Failures"
+        failures = derive(label, "F", stretch * ways * q ** (s + 1), down)
+        outage = self._model.odds(self._group.core).mean_down + (float(restore.value) if restore else 0.0)
+        derive("Length of such an outage", "MTTR", length + restore if restore else length, outage, unit="h")
+        return failures
+
+    def _failovers(self, failover: Failover) -> list[Symbol]:
+        block, overheads = self._block, self._group.overheads
+        chance, recovery = failover.fault_probability, failover.fault_recovery
+        p = symbol("p", chance.value, "chance that a failover fails") if chance and chance.value else None
+        is_shared_out = failover.mode == "active-active"
+        if (self._are_alike and len(failover.times) == 1) or block.counted > _MOST_TERMS:
+            whose = "an active member" if block.counted < block.size else "a member"
+            member, r = (
+                self._typical(_mean(self._odds, self._counted), whose),
+                self._typical(_mean(self._odds, self._sizes)).r,
+            )
+            members = [member._replace(r=r if r.value == member.r.value else replace(member.r, name="r_a"))]
+            mean = sum(time.value for time in failover.times) / len(failover.times)
+            times = [hours("T", mean, "failover time")]
+            active = symbol("k", block.counted, "active members") if block.counted < block.size else self._n
+            weight = ONE if is_shared_out or block.counted == 1 else active
+        else:
+            failing = [index for index in range(block.counted) if self._odds[index].rate]
+            members = [self._member(index) for index in failing]
+            times = [
+                hours(
+                    f"T_{index + 1}",
+                    failover.time_of(index).value,
+                    f"failover time when member {index + 1} fails",
+                )
+                if len(failover.times) > 1
+                else hours("T", failover.times[0].value, "failover time")
+                for index in failing
+            ]
+            weight = 1 / self._n if is_shared_out else ONE
+
+        def term(
+            cause: str, label: str, name: str, factor: Expression, waits: Sequence[Symbol]
+        ) -> list[Symbol]:
+            events = [event for each, event in overheads.items() if each == cause]
+            lost = total(wait / member.m for wait, member in zip(waits, members, strict=True))
+            return [
+                self._working.derive(label, name, factor * weight * lost, self._model.odds(e).down)
+                for e in events
+            ]
+
+        terms = term("failover", "Failover", "U_over", 1 - p if p else ONE, times)
+        if p:
+            fixed = recovery and hours("G", recovery.value, "recovery from a failed failover")
+            terms += term(
+                "failover_fault", "Failed failover", "U_fault", p, [fixed or each.r for each in members]
+            )
+        return terms

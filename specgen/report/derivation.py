@@ -1,0 +1,184 @@
+"""An architecture's derivation: a step for each block from the inside out, then the result."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
+
+from specgen import formats
+from specgen.analysis.explanation import Analysis
+from specgen.analysis.independence import assuming_independence
+from specgen.analysis.names import name_of
+from specgen.analysis.prose import short
+from specgen.engine.graph import overlap_of
+from specgen.engine.model import Model
+from specgen.engine.odds import Odds, any_down
+from specgen.report.algebra import DIGITS, Equation, Operation, Symbol, Working, product, symbol, total
+from specgen.report.closed_forms import GroupForms, hours
+from specgen.spec.types import HOURS_PER_YEAR, ON_TARGET_TOLERANCE, Block, Component, Member
+
+NOTABLE = 0.05  # a closed form further than this from the model is pointed out
+
+_MOST_GROUPS, _MOST_SERIES, _MOST_TERMS = 6, 3, 6
+
+
+class Step(NamedTuple):
+    title: str
+    text: str
+    equations: tuple[Equation, ...]
+
+
+def derivation(analysis: Analysis) -> tuple[list[Step], int]:
+    """The steps, and how many blocks were too small to get one."""
+    model = analysis.model
+    parts, groups, top = (
+        model.structure.parts,
+        model.structure.groups,
+        model.spec.resolve(model.architecture.body),
+    )
+    digits = max(DIGITS, formats.digits_to_tell(model.top.down, model.architecture.target))
+
+    def own_share(block: Block) -> float:
+        group = groups.get(block)
+        nodes = (group.core, *group.overheads.values()) if group else (parts[block].down,)
+        return sum(model.odds(node).down for node in nodes)
+
+    blocks = [item for item in parts if isinstance(item, Block) and item is not top]
+    ranked = sorted(
+        (each for each in blocks if each in groups or len(each.parts) > 1), key=own_share, reverse=True
+    )
+    chosen = [each for each in ranked if each in groups][:_MOST_GROUPS]
+    chosen += [each for each in ranked if each not in groups][:_MOST_SERIES]
+    left_out = len(ranked) - len(chosen)
+    chosen.sort(key=lambda block: parts[block].down.number)
+    steps = [_block_step(model, block, short(name_of(model.spec, block)), DIGITS) for block in chosen]
+    if isinstance(top, Block):
+        steps.append(_block_step(model, top, "The whole architecture", digits))
+    steps += _shared_parts_step(analysis, digits)
+    steps.append(_result_step(model, digits))
+    return [step for step in steps if step.equations], left_out
+
+
+def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
+    working = Working(digits)
+    odds = model.odds(model.structure.parts[block].down)
+    if group := model.structure.groups.get(block):
+        terms = GroupForms(model, group, working).terms()
+        if block.depends_on:
+            needed = any_down(_odds(model, block.depends_on)).down
+            terms.append(symbol("U_needs", needed, "something that the group depends on is down"))
+        if len(terms) > 1:
+            working.derive("In all", "U", total(terms), odds.down)
+        text, is_shared = f"{describe_group(block)}.", group.is_tangled
+        text = f"{text[0].upper()}{text[1:]}"
+    else:
+        _series(model, block, odds, working)
+        text = "Every part must be up. U is a part's unavailability, from the model"
+        text += (
+            ", and m its mean uptime."
+            if any(each.result.name == "MTBF" for each in working.equations)
+            else "."
+        )
+        is_shared = False
+    items = [model.structure.parts.get(model.spec.resolve(member)) for member in block.parts]
+    is_shared = is_shared or bool(overlap_of(part.down for part in items if part)[1])
+    if any(abs(equation.deviation) > NOTABLE for equation in working.equations):
+        why = (
+            "takes the parts as independent, and these share failures" if is_shared else "is only first-order"
+        )
+        text += f" The closed form is over {NOTABLE:.0%} off where marked, because it {why}."
+    return Step(title, text, tuple(working.equations))
+
+
+def describe_group(block: Block) -> str:
+    facts = [f"{block.need:,} of {block.size:,} needed"]
+    if block.has_limited_crews and block.crews:
+        facts.append(formats.counted(block.crews, "repair crew"))
+    if block.failover:
+        facts.append(f"{block.failover.mode} failover")
+    return ", ".join(facts)
+
+
+def _odds(model: Model, members: Sequence[Member]) -> list[Odds]:
+    return [model.odds(model.structure.parts[model.spec.resolve(member)].down) for member in members]
+
+
+def _series(model: Model, block: Block, odds: Odds, working: Working) -> None:
+    names = [short(name_of(model.spec, member)) for member in block.parts]
+    parts = list(zip(names, _odds(model, block.parts), strict=True))
+    if len(parts) > _MOST_TERMS + 1:
+        parts.sort(key=lambda part: -part[1].down)
+        rest = parts[_MOST_TERMS:]
+        parts[_MOST_TERMS:] = [(f"the {len(rest):,} other parts", any_down(each for _, each in rest))]
+    downs = [
+        symbol(f"U_{n}", each.down, name, digits=working.digits) for n, (name, each) in enumerate(parts, 1)
+    ]
+    down = working.derive(
+        "Unavailability", "U", 1 - product(1 - each for each in downs), odds.down, is_exact=True
+    )
+    if block is model.spec.resolve(model.architecture.body):
+        uptimes = [
+            symbol(f"m_{n}", each.mean_up, name, "h") for n, (name, each) in enumerate(parts, 1) if each.rate
+        ]
+        rates = total(1 / uptime for uptime in uptimes)
+        mtbf = working.derive(
+            "Time between outages", "MTBF", 1 / rates, odds.mean_up, unit="h", is_exact=True
+        )
+        working.derive("Length of an outage", "MTTR", mtbf * down, odds.mean_down, unit="h")
+
+
+def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
+    model, cuts = analysis.model, analysis.cut_sets.likeliest[:_MOST_TERMS]
+    structure = model.structure
+    if not cuts or not (structure.shared or any(block.common_cause for block in structure.groups)):
+        return
+    working = Working(digits)
+    terms = [
+        symbol(f"P_{n}", cut.probability, short(cut.text, 90), digits=digits) for n, cut in enumerate(cuts, 1)
+    ]
+    working.derive("Leading cut sets", "U", total(terms), model.top.down)
+    claimed, real = assuming_independence(model), analysis.metrics.causes["failure"]
+    text = (
+        "Some parts are shared, so no closed form is exact, and the model uses the exact probability of the "
+        "whole structure. Its leading terms are the chances P of the likeliest cut sets. Taking every use of a shared part as "
+        f"independent would claim {formats.downtime(claimed)} a year from failures alone, where the model "
+        f"gives {formats.downtime(real)}."
+    )
+    yield Step("Shared parts", text, tuple(working.equations))
+
+
+def _result_step(model: Model, digits: int) -> Step:
+    working = Working(digits)
+    # Rounded towards the worse, so that neither figure can seem to reach a target that is missed.
+    worst = Context(digits, ROUND_CEILING).create_decimal(model.top.down * (1 - ON_TARGET_TOLERANCE / 2))
+    down = Symbol("U", worst, "", "the model's unavailability, which the verdict uses")
+    ten, year = Symbol("", Decimal(10)), Symbol("", Decimal(HOURS_PER_YEAR), "h")
+    working.derive("Downtime a year", "D", down * year, unit="h", is_exact=True)
+    working.derive("Nines", "N", Operation("log", (ten, 1 / down)), is_exact=True, rounding=ROUND_FLOOR)
+    return Step("Result", "", tuple(working.equations))
+
+
+def component_step(component: Component, names: Sequence[str]) -> Step:
+    """`names` are all the components with these same inputs."""
+    working, inputs, figures = Working(), component.inputs, component.figures
+    given = {key: quantity.value for key, quantity in inputs.items()}
+    r = hours("r", figures.mttr, "mean time to repair")
+    if "repair_time" in given or "recovery_time" in given:
+        parts = [hours("t_rec", given["recovery_time"], "recovery time")] if "recovery_time" in given else []
+        share = [symbol("h", given["hardware_share"], "hardware share")] if "hardware_share" in given else []
+        repair = (
+            [product([*share, hours("t_rep", given["repair_time"], "repair time")])]
+            if "repair_time" in given
+            else []
+        )
+        r = working.derive("Repair", "r", total([*parts, *repair]), unit="h", is_exact=True)
+    q = symbol("q", figures.unavailability, "unavailability, as stated")
+    m = hours("m", figures.mtbf, "mean uptime")
+    if "mtbf" not in given:
+        working.derive("Mean uptime", "m", r * (1 - q) / q, unit="h", is_exact=True)
+    elif given.keys() == {"availability", "mtbf"}:
+        working.derive("Repair", "r", m * q / (1 - q), unit="h", is_exact=True)
+    elif math.isfinite(figures.mtbf):
+        working.derive("Unavailability", "q", r / (m + r), is_exact=True)
+    title = ", ".join(map(short, names[:4])) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+    return Step(title, "", tuple(working.equations))

@@ -1,0 +1,40 @@
+"""Users' Markdown, made safe for HTML and for a Markdown file."""
+
+import re
+from functools import cache
+
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+
+# What a code host would read as more than this parser does, or what could swallow the text after it.
+_RISKY = re.compile(r"[<$#@]|!\[|```|~~~|\]:|^\s*(=+|-+)\s*$", re.MULTILINE)
+_IN_WEB_OR_MAIL = re.compile(r"https?://|mailto:", re.IGNORECASE)
+
+
+class _Parser(MarkdownIt):
+    def validateLink(self, url: str) -> bool:
+        return bool(_IN_WEB_OR_MAIL.match(url))
+
+
+@cache
+def _parser() -> MarkdownIt:
+    """With no raw HTML and no images, nothing in a description can run or be fetched."""
+    return _Parser("commonmark", {"html": False}).enable(["table", "strikethrough"]).disable("image")
+
+
+def as_html(text: str) -> Markup:
+    parser = _parser()
+    tokens = parser.parse(text)
+    for token in tokens:
+        if token.type in ("heading_open", "heading_close"):
+            token.tag = "h6"  # below the document's own outline
+    return Markup(parser.renderer.render(tokens, parser.options, {}))
+
+
+def as_markdown(text: str) -> Markup:
+    if not _RISKY.search(text):
+        return Markup(text.strip())
+    # One HTML block, in which a code host reads no Markdown. A blank line would end it.
+    html = str(as_html(text)).strip().replace("\n", "&#10;")
+    inert = re.sub(r"(<[^>]*>)|([$@])", lambda found: found[1] or f"<span>{found[2]}</span>", html)
+    return Markup(f"<div>{inert}</div>")

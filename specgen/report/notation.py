@@ -1,0 +1,174 @@
+"""Expressions written as MathML, HTML, LaTeX or plain text. No text of a user's ever enters one."""
+
+from collections.abc import Callable, Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context
+from typing import NamedTuple
+
+from specgen.report.algebra import Equation, Expression, Operation, Symbol
+
+
+class Notation(NamedTuple):
+    letter: Callable[[str], str]
+    word: str
+    number: Callable[[str], str]
+    signs: dict[str, str]
+    subscript: str
+    power: str
+    fraction: str
+    brackets: str
+    unit: str
+
+
+def _italic(letter: str) -> str:
+    """Unicode's own italics, which print and screen draw alike from the one font."""
+    special = {"β": "\U0001d6fd", "h": "\u210e"}
+    first, start = ("a", 0x1D44E) if letter.islower() else ("A", 0x1D434)
+    return special.get(letter) or chr(start + ord(letter) - ord(first))
+
+
+_SIGNS = {"+": "+", "-": "−", "=": "=", "≈": "≈", "*": "·"}
+_TIGHT = {"×": "×", "/": "/", "!": "!", ",": ",\u2009", "minus": "−"}
+MATHML = Notation(
+    lambda letter: f"<mi>{_italic(letter)}</mi>",
+    "<mtext>{}</mtext>",
+    "<mn>{}</mn>".format,
+    {key: f'<mo form="infix">{sign}</mo>' for key, sign in _SIGNS.items()}
+    | {key: f"<mtext>{sign}</mtext>" for key, sign in _TIGHT.items()},
+    "<msub><mrow>{}</mrow><mrow>{}</mrow></msub>",
+    "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
+    "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
+    "<mtext>(</mtext>{}<mtext>)</mtext>",
+    "{}<mtext>\u2009{}</mtext>",
+)
+# WeasyPrint has no MathML, so the PDF gets ordinary elements that the stylesheet stacks.
+HTML = Notation(
+    _italic,
+    "{}",
+    str,
+    {key: f"\u2009{sign}\u2009" for key, sign in _SIGNS.items()}
+    | {"=": "\xa0=\xa0", "≈": "\xa0≈\xa0"}
+    | _TIGHT,
+    "{}<sub>{}</sub>",
+    "{}<sup>{}</sup>",
+    '<span class="fraction"><span>{}</span><span>{}</span></span>',
+    "({})",
+    "{}\u2009{}",
+)
+LATEX = Notation(
+    lambda letter: r"\beta " if letter == "β" else letter,
+    r"\mathrm{{{}}}",
+    lambda digits: digits.replace(",", "{,}"),
+    {"+": " + ", "-": " - ", "=": " = ", "≈": r" \approx ", "*": r" \cdot ", "×": r"\times "}
+    | {"!": "!", ",": ", ", "/": "/", "minus": "-"},
+    "{}_{{{}}}",
+    "{{{}}}^{{{}}}",
+    r"\frac{{{}}}{{{}}}",
+    "({})",
+    r"{}\ \mathrm{{{}}}",
+)
+TEXT = Notation(
+    str,
+    "{}",
+    str,
+    {key: f" {sign} " for key, sign in _SIGNS.items()} | _TIGHT,
+    "{}_{}",
+    "{}^({})",
+    "({})/({})",
+    "({})",
+    "{} {}",
+)
+
+
+def name_of(symbol: Symbol, notation: Notation) -> str:
+    base, _, index = symbol.name.partition("_")
+    shown = notation.letter(base) if len(base) == 1 else notation.word.format(base)
+    return notation.subscript.format(shown, notation.word.format(index)) if index else shown
+
+
+def _exponent(symbol: Symbol) -> int:
+    """The power of ten that it is written with, if any."""
+    power = symbol.value.adjusted()
+    return power if symbol.value and not -4 < power < 7 else 0
+
+
+def value_of(symbol: Symbol, notation: Notation) -> str:
+    exact, exponent = Context(30, Emin=MIN_EMIN, Emax=MAX_EMAX), _exponent(symbol)
+    text = notation.number(f"{exact.normalize(exact.scaleb(symbol.value, -exponent)):,f}")
+    if exponent:
+        power = (notation.signs["minus"] if exponent < 0 else "") + notation.number(str(abs(exponent)))
+        text += notation.signs["×"] + notation.power.format(notation.number("10"), power)
+    return notation.unit.format(text, symbol.unit) if symbol.unit else text
+
+
+class _Writer(NamedTuple):
+    notation: Notation
+    with_numbers: bool
+    is_in_fraction: bool = False
+
+    def pieces(self, expression: Expression) -> Iterator[str]:
+        """The expression, split where a line may break."""
+        if not isinstance(expression, Operation) or expression.operator not in "+-*":
+            yield self._whole(expression)
+            return
+        sign = expression.operator
+        for index, operand in enumerate(expression.operands):
+            is_bracketed = _is_sum(operand) and (sign == "*" or (sign == "-" and index))
+            first, *rest = [self._bracketed(operand)] if is_bracketed else self.pieces(operand)
+            yield (self.notation.signs[sign] if index else "") + first
+            yield from rest
+
+    def _text(self, expression: Expression) -> str:
+        return "".join(self.pieces(expression))
+
+    def _bracketed(self, expression: Expression) -> str:
+        return self.notation.brackets.format(self._text(expression))
+
+    def _tight(self, expression: Expression) -> str:
+        """As a divisor, or the base of a power or a factorial."""
+        is_plain = isinstance(expression, Symbol) and not (
+            self.with_numbers and (_exponent(expression) or expression.unit)
+        )
+        return self._text(expression) if is_plain else self._bracketed(expression)
+
+    def _whole(self, expression: Expression) -> str:
+        notation = self.notation
+        if isinstance(expression, Symbol):
+            return (name_of if expression.name and not self.with_numbers else value_of)(expression, notation)
+        assert isinstance(expression, Operation)
+        first, second = expression.operands
+        match expression.operator:
+            case "^":
+                return notation.power.format(self._tight(first), self._text(second))
+            case "choose":
+                pair = self._text(first) + notation.signs[","] + self._text(second)
+                return notation.word.format("C") + notation.brackets.format(pair)
+            case "falling":
+                top, bottom = (self._tight(each) + notation.signs["!"] for each in (first, second))
+                return notation.fraction.format(top, bottom)
+            case "log":
+                logarithm = notation.subscript.format(notation.word.format("log"), self._text(first))
+                return logarithm + self._replace(is_in_fraction=True)._bracketed(second)
+        if self.is_in_fraction:
+            return self._text(first) + notation.signs["/"] + self._tight(second)
+        inner = self._replace(is_in_fraction=True)
+        return notation.fraction.format(inner._text(first), inner._text(second))
+
+
+def _is_sum(expression: Expression) -> bool:
+    return isinstance(expression, Operation) and expression.operator in "+-"
+
+
+def lines_of(equation: Equation, notation: Notation) -> list[list[str]]:
+    """In symbols, with the numbers put in, and the result: each as pieces that begin with their sign."""
+    symbols, numbers = (list(_Writer(notation, each).pieces(equation.right)) for each in (False, True))
+    result = [value_of(equation.result, notation)]
+    signs = notation.signs
+    lines = [
+        [
+            name_of(equation.result, notation) + signs["=" if equation.is_exact else "≈"] + symbols[0],
+            *symbols[1:],
+        ]
+    ]
+    for pieces in [numbers, result] if numbers != result else [result]:
+        lines.append([signs["="] + pieces[0], *pieces[1:]])
+    return lines

@@ -1,0 +1,147 @@
+"""What a block diagram shows of a block: a tree cut off at some depth and length."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from specgen import formats
+from specgen.analysis.names import name_of
+from specgen.analysis.prose import short
+from specgen.engine.findings import single_points_of_failure
+from specgen.engine.model import Model
+from specgen.spec.types import Block, Component, Member
+
+_MOST_BOXES = 70
+_MOST_CHIPS = 6
+
+
+class TooBusy(Exception):
+    """More boxes than one figure can hold."""
+
+
+@dataclass(frozen=True)
+class Item:
+    kind: Literal["component", "closed", "more", "series", "parallel", "replicas"]
+    label: str
+    notes: tuple[str, ...] = ()
+    members: tuple["Item", ...] = ()
+    attached: tuple[tuple[str, tuple["Item", ...]], ...] = ()  # such as "across" and the zones
+    copies: int = 1
+    is_single_point: bool = False
+    is_shared: bool = False
+
+    @property
+    def marked_label(self) -> str:
+        return "▲ " * self.is_single_point + "◇ " * self.is_shared + self.label
+
+
+class Outliner:
+    def __init__(self, model: Model) -> None:
+        self._model, self._spec = model, model.spec
+        self._single_points = set(single_points_of_failure(model.structure))
+        self._opened: set[Block] = set()
+        self._boxes = self._most = 0
+        self.closed: dict[Block, None] = {}  # what the last outline showed without its inside
+        self.ever_opened: set[Block] = set()
+
+    def outline(self, member: Member, depth: int, most: int) -> Item:
+        """At most `depth` blocks deep, and `most` members in each."""
+        self._opened, self.closed, self._boxes, self._most = set(), {}, 0, most
+        return self._item(member, depth)
+
+    def keep(self) -> None:
+        """The last outline is the one that is shown."""
+        self.ever_opened |= self._opened
+
+    def unavailability(self, item: Component | Block) -> float:
+        part = self._model.structure.parts.get(item)
+        if isinstance(item, Component) or part is None:
+            return item.figures.unavailability if isinstance(item, Component) else 0.0
+        return self._model.odds(part.down).down
+
+    def _item(self, member: Member, depth: int) -> Item:
+        item = self._spec.resolve(member)
+        if isinstance(item, Component) or not depth or item in self._opened:
+            return self._box(member, is_chip=False)
+        self._opened.add(item)
+        members = self._shown(item.members, self._most)
+        return Item(
+            item.kind,
+            short(item.name or ""),
+            _notes(item),
+            (*(self._item(each, depth - 1) for each in members), *_more(len(item.members) - len(members))),
+            self._attached(item),
+            item.size if item.kind == "replicas" else 1,
+            is_shared=item in self._model.structure.shared,
+        )
+
+    def _box(self, member: Member, *, is_chip: bool) -> Item:
+        self._boxes += 1
+        if self._boxes > _MOST_BOXES:
+            raise TooBusy
+        item = self._spec.resolve(member)
+        if isinstance(item, Block):
+            self.closed[item] = None
+        return Item(
+            "component" if isinstance(item, Component) else "closed",
+            short(name_of(self._spec, member), 28 if is_chip else 48),
+            () if is_chip else (formats.percent(self.unavailability(item)),),
+            attached=self._attached(item) if isinstance(item, Component) and not is_chip else (),
+            is_single_point=not self._single_points.isdisjoint(self._within(member)),
+            is_shared=item in self._model.structure.shared,
+        )
+
+    def _within(self, member: Member) -> list[Component | Block]:
+        item = self._spec.resolve(member)
+        return [item] if isinstance(item, Component) else list(self._spec.walk(member))
+
+    def _attached(self, item: Component | Block) -> tuple[tuple[str, tuple[Item, ...]], ...]:
+        across = item.across[: item.size] if isinstance(item, Block) else ()
+        rows = []
+        for label, members in (("across", across), ("needs", item.depends_on)):
+            distinct = tuple({self._spec.resolve(each): each for each in members}.values())
+            shown = self._shown(distinct, min(self._most, _MOST_CHIPS))
+            chips = (*(self._box(each, is_chip=True) for each in shown), *_more(len(distinct) - len(shown)))
+            rows += [(label, chips)] if chips else []
+        return tuple(rows)
+
+    def _shown(self, members: tuple[Member, ...], most: int) -> list[Member]:
+        """All, or else the least available, in their own order."""
+        if len(members) <= most:
+            return list(members)
+        ranked = sorted(
+            range(len(members)), key=lambda n: -self.unavailability(self._spec.resolve(members[n]))
+        )
+        return [members[index] for index in sorted(ranked[: most - 1])]
+
+
+def _more(count: int) -> tuple[Item, ...]:
+    return (Item("more", f"{count:,} more"),) if count else ()
+
+
+def _notes(block: Block) -> tuple[str, ...]:
+    if block.kind == "series":
+        return ()
+    notes = [f"{block.need:,} of {block.size:,} needed"]
+    if block.has_limited_crews and block.crews:
+        notes[0] += f", {formats.counted(block.crews, 'crew')}"
+    if failover := block.failover:
+        times = sorted(time.value for time in failover.times)
+        span = " to ".join(dict.fromkeys(map(formats.duration, (times[0], times[-1]))))
+        chance = failover.fault_probability
+        notes.append(f"{failover.mode}, {span}" + (f", {formats.share(chance.value)} fail" if chance else ""))
+    if block.restore_time:
+        notes.append(f"restore {formats.duration(block.restore_time.value)}")
+    if block.common_cause:
+        notes.append(f"common cause {formats.share(block.common_cause.value)}")
+    return tuple(notes)
+
+
+def in_words(item: Item) -> str:
+    """The outline as a sentence, for those who cannot see the figure."""
+    facts = [*item.notes, *["single point of failure"] * item.is_single_point, *["shared"] * item.is_shared]
+    facts += [f"{label} {', '.join(chip.label for chip in chips)}" for label, chips in item.attached]
+    text = item.label + (f" ({'; '.join(facts)})" if facts else "")
+    if not item.members:
+        return text
+    how = f"{item.copies:,} copies of" if item.kind == "replicas" else f"in {item.kind}"
+    return f"{text} {how} [{', '.join(map(in_words, item.members))}]".strip()

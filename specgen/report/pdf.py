@@ -1,0 +1,48 @@
+"""HTML to PDF through WeasyPrint, which may fetch nothing."""
+
+import contextlib
+import io
+import logging
+from typing import Any
+
+from specgen.messages import SetupError
+
+_INSTALL_PANGO = """PDF needs the Pango library, which was not found. HTML and Markdown work without it. To install it:
+  Debian, Ubuntu:  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
+  Fedora:          sudo dnf install pango
+  macOS:           brew install pango
+  Windows:         install MSYS2, run 'pacman -S mingw-w64-x86_64-pango' in its shell,
+                   and set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin folder"""
+
+
+class _MissingGlyphs(logging.Handler):
+    """WeasyPrint draws a box for a character that no font has, and only logs it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.characters: dict[str, None] = {}
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if ".notdef" in str(record.msg) and isinstance(record.args, tuple):
+            self.characters[str(record.args[0])] = None
+
+
+def load_weasyprint() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own as it fails
+            import weasyprint
+    except (OSError, ImportError) as error:
+        raise SetupError(_INSTALL_PANGO) from error
+    return weasyprint
+
+
+def to_pdf(html: str) -> tuple[bytes, list[str]]:
+    """The document, and the characters that no font could draw."""
+    weasyprint, missing, log = load_weasyprint(), _MissingGlyphs(), logging.getLogger("weasyprint")
+    fetcher = weasyprint.urls.URLFetcher(allowed_protocols=["data"])
+    log.addHandler(missing)
+    try:
+        content: bytes = weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf()
+    finally:
+        log.removeHandler(missing)
+    return content, list(missing.characters)

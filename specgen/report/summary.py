@@ -1,0 +1,125 @@
+"""Page 1, which must stand alone."""
+
+from collections.abc import Sequence
+
+from specgen import formats
+from specgen.analysis import prose
+from specgen.analysis.explanation import Analysis, Explanation
+from specgen.report import charts, tables
+from specgen.report.tables import columns, row
+from specgen.report.view import Cell, Figure, Summary, Table
+
+_MOST_ARCHITECTURES = 12
+_ROOMY = 5  # with more architectures than this, the page has no room for extras
+
+
+def focus_of(explanation: Explanation) -> Analysis:
+    """The proposed architecture, or else the most available."""
+    if explanation.spec.proposed is not None:
+        return explanation.architectures[explanation.spec.proposed]
+    return min(explanation.architectures.values(), key=lambda each: each.metrics.unavailability)
+
+
+def anchor_of(explanation: Explanation, analysis: Analysis) -> str:
+    return f"architecture-{list(explanation.architectures).index(analysis.model.architecture.name) + 1}"
+
+
+def name_cell(explanation: Explanation, analysis: Analysis, most: int = 60) -> Cell:
+    architecture = analysis.model.architecture
+    note = "proposed" if architecture.name == explanation.spec.proposed else ""
+    return Cell(
+        prose.short(prose.title_of(architecture), most), note=note, link=anchor_of(explanation, analysis)
+    )
+
+
+def summary(explanation: Explanation) -> Summary:
+    spec, focus, every = explanation.spec, focus_of(explanation), list(explanation.architectures.values())
+    others = [each for each in every if each is not focus][: _MOST_ARCHITECTURES - 1]
+    shown = [each for each in every if each is focus or any(each is other for other in others)]
+    judged = [each for name, each in explanation.architectures.items() if spec.is_judged(name)]
+    results = [prose.passes(each) for each in judged]
+    is_roomy = len(every) <= _ROOMY
+    headline, *details = tables.sentences(
+        _count_of_misses(results),
+        prose.verdict(focus),
+        prose.risk(focus),
+        prose.ranges(focus) if is_roomy else None,
+        prose.cheapest(explanation) if len(every) > 1 else None,
+        _warnings(len(explanation.evaluation.warnings)),
+    )
+    most = 4 if is_roomy else 3
+    changes, heading = _changes(focus, most)
+    return Summary(
+        tables.tone(False if False in results else None if None in results else True),
+        headline,
+        details,
+        prose.short(prose.title_of(focus.model.architecture), 34),
+        _figures(focus) if is_roomy else [],
+        _side_by_side(explanation, shown, focus, len(every) - len(shown)),
+        charts.nines_chart(shown, focus),
+        _risks(focus, most),
+        changes,
+        heading,
+    )
+
+
+def _count_of_misses(results: Sequence[bool | None]) -> str | None:
+    """Where none is proposed, all are judged."""
+    if len(results) == 1 or set(results) == {None}:
+        return None
+    if misses := results.count(False):
+        return f"{misses} of {len(results)} architectures {'misses its' if misses == 1 else 'miss their'} target."
+    return f"Every architecture {'that has a target meets it' if None in results else 'meets its target'}."
+
+
+def _warnings(count: int) -> str | None:
+    return f"Appendix C has {formats.counted(count, 'warning')} about this spec." if count else None
+
+
+def _figures(focus: Analysis) -> list[Figure]:
+    metrics, target = focus.metrics, focus.model.architecture.target
+    down = metrics.unavailability
+    figures = [
+        Figure(formats.percent(down, target), f"available, or {formats.nines(down)} nines"),
+        Figure(formats.downtime(down, target), "of downtime a year"),
+    ]
+    if target and target.unavailability:
+        used = formats.share(down / target.unavailability, formats.digits_to_tell(down, target))
+        figures.append(Figure(used, "of the error budget used", tables.tone(metrics.meets_target)))
+    if metrics.mttr_hours is not None:
+        count = formats.number(metrics.outages_per_year)
+        figures.append(Figure(formats.duration(metrics.mttr_hours), f"mean outage, {count} a year"))
+    return figures
+
+
+def _side_by_side(explanation: Explanation, shown: Sequence[Analysis], focus: Analysis, hidden: int) -> Table:
+    rows = []
+    for each in shown:
+        target = each.model.architecture.target
+        availability, _, downtime, outages, _, length = tables.metric_cells(each.metrics, target)
+        verdict = tables.verdict_cell(prose.passes(each), prose.short(target.text, 14) if target else "")
+        if each.metrics.meets_target and prose.is_too_risky(each):
+            verdict = Cell("✗ too risky", "bad", verdict.note)
+        name = name_cell(explanation, each, 30)
+        rows.append(row(name, availability, downtime, outages, length, verdict, is_focus=each is focus))
+    titles = columns(
+        "Architecture", "Availability", "Downtime a year", "Outages a year", "Mean outage", "Target"
+    )
+    return Table(titles, rows, f"The comparison has {hidden:,} more." if hidden else "")
+
+
+def _risks(focus: Analysis, most: int) -> Table:
+    rows = [
+        row(prose.short(cut.text, 70), formats.downtime(cut.probability))
+        for cut in focus.cut_sets.likeliest[:most]
+    ]
+    return Table(columns("What is down", "A\xa0year"), rows)
+
+
+def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
+    found = focus.improvements
+    best = found.sufficient or [change for change in found.changes if change.saved > 0]
+    rows = [row(prose.short(change.text, 110), formats.downtime(change.saved)) for change in best[:most]]
+    note = "" if found.sufficient else prose.sufficiency(focus) or ""
+    heading = "Changes that each meet the target" if found.sufficient else "Best single changes"
+    return Table(columns("Change", "Saves"), rows, note), heading

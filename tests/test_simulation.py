@@ -243,3 +243,28 @@ def test_a_window_longer_than_a_run(short_runs):
 def test_windows_take_no_stand_in():
     with pytest.raises(CannotSimulate, match="'sla'"):
         window_downtimes(spec_of(PARTS + "sla"), "it", 10)
+
+
+def test_a_failover_is_felt_when_the_same_failure_takes_its_backup():
+    spec = spec_of("""
+        components:
+          zone: {mtbf: 1000h, mttr: 4h}
+          spare: {availability: 100%}
+        architectures:
+          it:
+            parallel:
+              - zone
+              - {parallel: [zone, spare], failover: {mode: active-standby, time: 6min}}
+    """)
+    # Each failure of the zone costs the failover's time, or the repair's if that is shorter.
+    felt = 4 * (1 - math.exp(-0.1 / 4)) / 1004
+    found = second_opinion(spec, "it", SERVER * 0.1 / 1004, cores=1)
+    assert found.unavailability == pytest.approx(felt, rel=0.01)
+    assert found.agrees is False
+    assert "also takes its backup" in found.note
+
+
+def test_a_disagreement_names_the_repair_times_where_they_matter():
+    found = simulate("{replicas: 2, of: poor, repair: 1}", 1 / 13, repair_times="fixed")
+    assert found.agrees is False
+    assert found.note.endswith("Repair times were fixed, and the evaluator takes them to be exponential.")

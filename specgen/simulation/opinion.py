@@ -10,7 +10,7 @@ from specgen import formats
 from specgen.messages import UsageError, listed
 from specgen.simulation.cores import available_cores, results_in_order
 from specgen.simulation.failures import FELT_LENGTH, RepairTimes
-from specgen.simulation.plan import STAND_IN_REPAIR, CannotSimulate, Group, Plan, plan_of, stand_ins
+from specgen.simulation.plan import STAND_IN_REPAIR, CannotSimulate, Group, Plan, Queue, plan_of, stand_ins
 from specgen.simulation.runs import Runs, runs_of
 from specgen.simulation.scales import longest_outage
 from specgen.simulation.tally import Tally, tally_of
@@ -73,7 +73,8 @@ def second_opinion(
     interval = tally.interval(CONFIDENCE, longest)
     years_run = years or tally.hours / HOURS_PER_YEAR
     opinion = Opinion(tally.unavailability, interval, tally.outages, years_run, evaluator, agrees, None)
-    notes = [_finding(opinion, tally.unavailability, interval), *_caveats(plan, repair_times, agrees)]
+    cause = _likely_cause(plan, repair_times) if agrees is False else None
+    notes = [_finding(opinion, tally.unavailability, interval), cause, _stand_in_note(plan)]
     if years is None and tally.outages >= FEWEST_OUTAGES and _looseness(tally, longest) > PRECISION:
         notes.append(f"The effort was spent before the interval came within {formats.share(PRECISION)}.")
     return replace(opinion, note=" ".join(filter(None, notes)) or None)
@@ -150,23 +151,26 @@ def _finding(opinion: Opinion, estimate: float, interval: tuple[float, float]) -
     if not opinion.agrees:
         return f"{gap}, which is more than chance and second-order terms explain."
     if not interval[0] <= opinion.evaluator <= interval[1]:
-        return f"{gap}: outside the interval, but within what chance and second-order terms explain."
+        return f"{gap}: outside the interval, but not so far as to call it wrong."
     return None
 
 
-def _caveats(plan: Plan, repair_times: RepairTimes, agrees: bool | None) -> list[str]:
-    caveats = []
-    if agrees is False and any(isinstance(step, Group) and (step.restore or step.switch) for step in plan):
-        caveats.append(
+def _likely_cause(plan: Plan, repair_times: RepairTimes) -> str | None:
+    """Of a disagreement: the evaluator's assumption that the simulation does without."""
+    if repair_times != "exponential" and any(isinstance(step, Queue) for step in plan):
+        return f"Repair times were {repair_times}, and the evaluator takes them to be exponential."
+    if any(isinstance(step, Group) and (step.restore or step.switch) for step in plan):
+        return (
             "The evaluator takes each restore and failover as independent of all else. Where one failure "
             "starts several, or starts one and also takes its backup, trust the simulation."
         )
-    if repair_times != "exponential" and agrees is False:
-        caveats.append(f"Repair times were {repair_times}, and the evaluator takes them to be exponential.")
-    if names := stand_ins(plan):
-        caveats.append(
-            f"No mttr or mtbf is given for {listed(names)}, so repairs of "
-            f"{formats.duration(STAND_IN_REPAIR)} stood in. That sets the number of outages, but not the "
-            "unavailability."
-        )
-    return caveats
+    return None
+
+
+def _stand_in_note(plan: Plan) -> str | None:
+    if not (names := stand_ins(plan)):
+        return None
+    return (
+        f"No mttr or mtbf is given for {listed(names)}, so repairs of {formats.duration(STAND_IN_REPAIR)} "
+        "stood in. That sets the number of outages, but not the unavailability."
+    )

@@ -1,30 +1,25 @@
 """Binary decision diagrams for the gates whose children share events."""
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import reduce
-from operator import or_
 from typing import TypeVar
 
-from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.bdd import BDDFunction
 from oxidd.util import DDMemoryError
 
 from specgen import limits
+from specgen.engine.budget import Budget
 from specgen.engine.graph import Gate, Node, reachable
 from specgen.engine.modules import Tangle, TooLarge
 from specgen.engine.orders import orders
-
-# OxiDD reserves 1 GB of stack for a worker thread that a single-threaded manager never uses.
-os.environ.setdefault("OXIDD_STACK_SIZE", str(8 << 20))
 
 T = TypeVar("T")
 Weighted = Iterable[tuple[BDDFunction, int]]
 
 _FIRST_ROOM = 200_000  # nodes
-_ROOM_TO_DO_BETTER = 50_000
 _SECOND_ROOM = 2_000_000
-_FINALISTS = 3
+_FINALISTS = 2
 
 
 class Diagram:
@@ -34,22 +29,13 @@ class Diagram:
         if len(variables) > limits.DIAGRAM_VARIABLES:
             raise TooLarge(f"{limits.DIAGRAM_VARIABLES:,} variables")
         self.tangle, self.variables = tangle, variables
-        self._most_nodes = most_nodes
-        self.manager = BDDManager(most_nodes + most_nodes // 8, most_nodes // 16, 1)
-        self.manager.add_vars(len(variables))
+        self.budget = Budget(most_nodes, len(variables))
+        self.manager = self.budget.manager
         self.true, self.false = self.manager.true(), self.manager.false()
         self.levels = {variable: level for level, variable in enumerate(variables)}
         self._operands = {variable: self.manager.var(level) for variable, level in self.levels.items()}
         self._modules: dict[Node, BDDFunction] = {}
         self._deepest = dict(self.levels)  # of each operand, the level of its last variable
-
-    def check_size(self) -> None:
-        """A manager that is nearly full collects garbage in another thread, at a time that varies.
-
-        Stopping short of that makes the same order win in every run, so the results keep their last digit.
-        """
-        if self.manager.num_inner_nodes() > self._most_nodes or self.manager.gc_count():
-            raise DDMemoryError
 
     def operand(self, node: Node) -> BDDFunction:
         """The node as others see it: a variable, if it is a module."""
@@ -85,7 +71,7 @@ class Diagram:
         # From the bottom variable up, each step adds nodes on top and leaves those below alone.
         operands = sorted(weighted, key=lambda operand: -(operand[0].node_var() or 0))
         if count == 1:
-            return reduce(or_, [operand for operand, _ in operands], self.false)
+            return reduce(self._either, [operand for operand, _ in operands], self.false)
         total = to_come = sum(weight for _, weight in operands)
         reached: dict[int, BDDFunction] = {}  # by weight: the operands so far reach it
         for operand, weight in operands:
@@ -95,27 +81,31 @@ class Diagram:
                 | reached.get(wanted, self.false)
                 for wanted in range(max(1, count - to_come), min(count, total - to_come) + 1)
             }
+            self.budget.step()
         return reached.get(count, self.false)
+
+    def _either(self, first: BDDFunction, second: BDDFunction) -> BDDFunction:
+        self.budget.step()
+        return first | second
 
 
 class _Order:
-    """An order of the variables, and how far it has got."""
+    """An order of the variables, and how its last try went."""
 
     def __init__(self, variables: Sequence[Node]) -> None:
         self.variables = variables
-        self.room = 0  # nodes, in its last try
-        self.gates_built = 0
+        self.room = 0  # nodes
+        self.steps = 0  # that it got through; every order takes the same number in all
 
-    def diagram(self, tangle: Tangle, room: int) -> Diagram:
+    def run(self, tangle: Tangle, work: Callable[[Diagram], T], room: int) -> T:
         self.room = room
         diagram = Diagram(tangle, self.variables, room)
-        step = 1 + len(self.variables) // 100  # counting the nodes takes time for each variable
-        for built, gate in enumerate(reversed(tangle.roots), 1):
-            diagram.function(gate)
-            if built % step == 0:
-                diagram.check_size()
-                self.gates_built = built
-        return diagram
+        try:
+            result = work(diagram)
+            diagram.budget.check()
+            return result
+        finally:
+            self.steps = diagram.budget.steps
 
 
 def _tries(tangle: Tangle, most_nodes: int) -> Iterator[tuple[_Order, int]]:
@@ -123,10 +113,10 @@ def _tries(tangle: Tangle, most_nodes: int) -> Iterator[tuple[_Order, int]]:
     tried: list[_Order] = []
     for order in map(_Order, orders(tangle)):
         if all(order.variables != other.variables for other in tried):
-            yield order, _ROOM_TO_DO_BETTER if tried else _FIRST_ROOM
+            yield order, _FIRST_ROOM
             tried.append(order)
     yield from ((order, _SECOND_ROOM) for order in tried)
-    tried.sort(key=lambda order: -order.gates_built)
+    tried.sort(key=lambda order: -order.steps)
     yield from ((order, most_nodes) for order in tried[:_FINALISTS])
 
 
@@ -139,11 +129,5 @@ def solve(tangle: Tangle, work: Callable[[Diagram], T], most_nodes: int = limits
     for order, room in _tries(tangle, most_nodes):
         if min(room, most_nodes) > order.room:
             with suppress(DDMemoryError):
-                return _checked(order.diagram(tangle, min(room, most_nodes)), work)
+                return order.run(tangle, work, min(room, most_nodes))
     raise TooLarge(f"{most_nodes:,} nodes")
-
-
-def _checked(diagram: Diagram, work: Callable[[Diagram], T]) -> T:
-    result = work(diagram)
-    diagram.check_size()
-    return result

@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint clean
+.PHONY: demo test bench lint clean
 
 demo: $(INSTALLED)
 	$(BIN)/specgen report examples/checkout.yaml -o out/checkout.html -o out/checkout.pdf
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q
+
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/run.py $(if $(TREES),--trees "$(TREES)") $(ROWS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,0 +1,66 @@
+"""The time and memory of whole processes. Needs Linux or macOS."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Command = Sequence[str | Path]
+
+_BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+# An installed program starts from cached bytecode.
+_ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+
+
+class Failed(Exception):
+    """A row has no result. The text says why."""
+
+
+class Skipped(Failed):
+    """The same, because something that it needs was not given."""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+class Stopwatch(NamedTuple):
+    repeats: int
+    counts_cpu: bool  # in place of elapsed time
+
+    def side_by_side(self, *commands: Command) -> list[Cost]:
+        """The median cost of each. They take turns, so that a busy spell falls on all alike."""
+        for command in commands:
+            self._once(command)  # warms the caches
+        rounds = [[self._once(command) for command in commands] for _ in range(self.repeats)]
+        return [Cost(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
+
+    def _once(self, command: Command) -> Cost:
+        with tempfile.TemporaryFile() as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, env=_ENVIRONMENT)
+            _, status, usage = os.wait4(process.pid, 0)
+            elapsed = time.perf_counter() - start
+            process.returncode = os.waitstatus_to_exitcode(status)
+            errors.seek(0)
+            _require_success(command, process.returncode, errors.read())
+        seconds = usage.ru_utime + usage.ru_stime if self.counts_cpu else elapsed
+        return Cost(seconds, usage.ru_maxrss * _BYTES_PER_RSS_UNIT / 1e6)
+
+
+def output_of(command: Command) -> str:
+    run = subprocess.run(command, capture_output=True, env=_ENVIRONMENT)
+    _require_success(command, run.returncode, run.stderr or run.stdout)
+    return run.stdout.decode()
+
+
+def _require_success(command: Command, status: int, said: bytes) -> None:
+    if status:
+        last_line = said.decode(errors="replace").strip().rpartition("\n")[2]
+        raise Failed(f"{Path(command[0]).name} exited with {status}: {last_line[:200]}")

@@ -1,0 +1,190 @@
+"""Each comparison. It checks the answers first, then gives its lines of the table."""
+
+import json
+import math
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tiers
+from measure import Command, Cost, Failed, Skipped, Stopwatch, output_of
+
+HERE = Path(__file__).resolve().parent
+TYPICAL = HERE.parent / "examples" / "checkout.yaml"
+PLATFORM = HERE.parent / "examples" / "platform.yaml"
+PEERS = HERE.parent / "build" / "peers"
+SPECGEN = Path(sys.executable).with_name("specgen")
+
+_SCRAM = ["scram", "--bdd", "--probability", "true", "-l", "1"]
+_SCRAM_DIGITS = 1e-5
+_PRINT_HTML = """\
+import sys, specgen, specgen.report.document as document
+sys.stdout.buffer.write(document.print_html(specgen.load(sys.argv[1])).encode())"""
+_WEASYPRINT = "import sys, weasyprint; weasyprint.HTML(sys.argv[1], encoding='utf-8').write_pdf(sys.argv[2])"
+
+
+class Setting(NamedTuple):
+    stopwatch: Stopwatch
+    folder: Path  # empty, and deleted afterwards
+    trees: Path | None
+
+    def saved(self, name: str, text: str) -> Path:
+        path = self.folder / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, "utf-8")
+        return path
+
+
+class Line(NamedTuple):
+    work: str
+    measured: str
+    value: float
+    goal: float
+    unit: str = "×"
+    is_floor: bool = False
+
+    @property
+    def is_met(self) -> bool:
+        return self.value >= self.goal if self.is_floor else self.value <= self.goal
+
+
+def _times(work: str, first: float, second: float, goal: float, *, is_floor: bool = False) -> Line:
+    return Line(work, f"{first:.2f} s / {second:.2f} s", first / second, goal, is_floor=is_floor)
+
+
+def _agree(what: str, ours: float, theirs: float, tolerance: float = 1e-9) -> None:
+    if not math.isclose(ours, theirs, rel_tol=tolerance):
+        raise Failed(f"the answers differ on {what}: {ours!r} against {theirs!r}")
+
+
+def _json(command: str, path: Path) -> Any:
+    return json.loads(output_of([SPECGEN, command, path, "--format", "json"]))
+
+
+def _judged(path: Path) -> list[float]:
+    """The unavailability that `check` finds for each spec, which has one judged architecture."""
+    specs = _json("check", path)["specs"]
+    return [verdict["unavailability"] for spec in specs for verdict in spec["architectures"].values()]
+
+
+def _check_gate(path: Path) -> None:
+    evaluation = _json("evaluate", path)
+    _agree(path.name, _judged(path)[0], evaluation["architectures"][evaluation["proposed"]]["unavailability"])
+
+
+def _pdf(setting: Setting, spec: Path) -> Command:
+    path = setting.folder / f"{spec.stem}.pdf"
+    command: Command = [SPECGEN, "report", spec, "-o", path]
+    output_of(command)
+    if not path.read_bytes().startswith(b"%PDF"):
+        raise Failed(f"{path.name} is no PDF")
+    return command
+
+
+def _peers_python() -> Path:
+    python, wanted, installed = PEERS / "bin" / "python", HERE / "peers.txt", PEERS / "peers.txt"
+    if not installed.exists() or installed.read_bytes() != wanted.read_bytes():
+        output_of([sys.executable, "-m", "venv", PEERS])
+        output_of([python, "-m", "pip", "install", "--quiet", "-r", wanted])
+        shutil.copy(wanted, installed)
+    return python
+
+
+def typical(setting: Setting) -> Iterator[Line]:
+    _check_gate(TYPICAL)
+    imports = [sys.executable, "-c", "import yaml, jsonschema"]
+    ours, theirs = setting.stopwatch.side_by_side([SPECGEN, "check", TYPICAL], imports)
+    yield _times("`check` on a typical spec / `import yaml, jsonschema`", ours.seconds, theirs.seconds, 2)
+
+
+def repyability(setting: Setting) -> Iterator[Line]:
+    spec = setting.saved("tiers.yaml", tiers.spec(1000))
+    peer: Command = [_peers_python(), HERE / "tiers.py", "1000"]
+    down, per_hour = map(float, output_of(peer).split())
+    _agree("unavailability", _judged(spec)[0], down)
+    _agree("outages", _json("evaluate", spec)["architectures"]["top"]["outages_per_year"], per_hour * 8760)
+    ours, theirs = setting.stopwatch.side_by_side([SPECGEN, "check", spec], peer)
+    yield _times("RePyability / `check`, on 4,000 components", theirs.seconds, ours.seconds, 3, is_floor=True)
+    yield Line(
+        "memory of that `check`", f"RePyability: {theirs.megabytes:.0f} MB", ours.megabytes, 300, " MB"
+    )
+
+
+def growth(setting: Setting) -> Iterator[Line]:
+    specs = {count: setting.saved(f"{count}.yaml", tiers.spec(count)) for count in (1000, 100)}
+    for count, spec in specs.items():
+        _agree(f"{count} tiers", _judged(spec)[0], tiers.unavailability_by_formula(count))
+    large, small = setting.stopwatch.side_by_side(*([SPECGEN, "check", spec] for spec in specs.values()))
+    yield _times("`check` on 4,000 components / on 400", large.seconds, small.seconds, 12)
+    memory = f"{large.megabytes:.0f} MB / {small.megabytes:.0f} MB"
+    yield Line("the same, in memory", memory, large.megabytes / small.megabytes, 12)
+
+
+def many(setting: Setting) -> Iterator[Line]:
+    text = TYPICAL.read_text("utf-8")
+    # No two are the same, so that nothing can be gained by noticing it.
+    specs = [
+        setting.saved(f"specs/{n:04}.yaml", text.replace("mtbf: 30d", f"mtbf: {720 + n}h"))
+        for n in range(1000)
+    ]
+    together = _judged(specs[0].parent)
+    if len(set(together)) != len(specs):
+        raise Failed(f"{len(specs)} specs gave {len(set(together))} answers")
+    for index in (0, 500, 999):
+        _agree(specs[index].name, together[index], _judged(specs[index])[0])
+    all_, one = setting.stopwatch.side_by_side(
+        [SPECGEN, "check", specs[0].parent], [SPECGEN, "check", specs[0]]
+    )
+    yield _times("`check` on 1,000 typical specs / on one", all_.seconds, one.seconds, 25)
+
+
+def trees(setting: Setting) -> Iterator[Line]:
+    if not setting.trees:
+        raise Skipped("name a folder of large specs, as in `make bench TREES=folder`")
+    if not shutil.which("scram"):
+        raise Skipped("SCRAM is not installed")
+    specs = [path for path in sorted(setting.trees.glob("*.yaml")) if b"architectures:" in path.read_bytes()]
+    if not specs:
+        raise Failed(f"{setting.trees} holds no spec")
+    trivial = setting.saved("trivial.yaml", "{components: {a: {availability: 99%}}, architectures: {top: a}}")
+    start_up, *costs = [_against_scram(setting, spec) for spec in (trivial, *specs)]
+    ours, theirs = (sum(cost[side].seconds - start_up[side].seconds for cost in costs) for side in (0, 1))
+    yield _times(f"`evaluate` / SCRAM, on {len(specs)} large trees, each less its start-up", ours, theirs, 3)
+
+
+def _against_scram(setting: Setting, spec: Path) -> list[Cost]:
+    evaluate: Command = [SPECGEN, "evaluate", spec, "--format", "json"]
+    name, metrics = next(iter(json.loads(output_of(evaluate))["architectures"].items()))
+    tree = setting.saved("tree.xml", output_of([SPECGEN, "export", spec, "--architecture", name]))
+    found = re.search(r'<sum-of-products [^>]*probability="([^"]+)"', output_of([*_SCRAM, tree]))
+    _agree(spec.name, metrics["unavailability"], float(found[1]) if found else math.nan, _SCRAM_DIGITS)
+    costs = ours, theirs = setting.stopwatch.side_by_side(evaluate, [*_SCRAM, tree])
+    print(f"  {spec.stem}: {ours.seconds:.2f} s, and SCRAM {theirs.seconds:.2f} s", file=sys.stderr)
+    return costs
+
+
+def platform(setting: Setting) -> Iterator[Line]:
+    _check_gate(PLATFORM)
+    large, small = setting.stopwatch.side_by_side([SPECGEN, "check", PLATFORM], [SPECGEN, "check", TYPICAL])
+    yield _times("`check` on 200 services / on a typical spec", large.seconds, small.seconds, 5)
+
+
+def platform_pdf(setting: Setting) -> Iterator[Line]:
+    large, small = setting.stopwatch.side_by_side(_pdf(setting, PLATFORM), _pdf(setting, TYPICAL))
+    yield _times("PDF of 200 services / of the flagship", large.seconds, small.seconds, 5)
+
+
+def pdf(setting: Setting) -> Iterator[Line]:
+    html = setting.saved("print.html", output_of([sys.executable, "-c", _PRINT_HTML, TYPICAL]))
+    alone: Command = [sys.executable, "-c", _WEASYPRINT, html, setting.folder / "alone.pdf"]
+    ours, theirs = setting.stopwatch.side_by_side(_pdf(setting, TYPICAL), alone)
+    yield _times("PDF of the flagship / WeasyPrint alone on its HTML", ours.seconds, theirs.seconds, 3)
+
+
+ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
+    row.__name__.replace("_", "-"): row
+    for row in (typical, repyability, growth, many, trees, platform, platform_pdf, pdf)
+}

@@ -117,6 +117,7 @@ def test_scram_agrees_on_the_corners(tmp_path):
           one component: a
           never down: {parallel: [a, perfect]}
           one thing twice: {parallel: [a, alias, b, z1], need: 3}
+          members inside others: {parallel: [z1, {series: [z1, a]}, {series: [b, z2, z3, a]}, a], need: 3}
           crews: {series: [z1, {replicas: 4, of: a, need: 2, repair: sequential, restore_time: 1h}]}
           unlike crews: {parallel: [a, b], repair: 1, failover: {mode: cluster, time: 1min}}
           in and out of a common cause: {series: [pair, {replicas: 2, of: pair, need: 2, common_cause: 50%}]}

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from specgen.engine.graph import NEVER, Gate, Graph, Node, reachable
+from specgen.engine.graph import NEVER, Gate, Graph, Node, overlap_of, reachable
 
 
 def at_least(graph: Graph, count: int, children: list[Node], weights: tuple[int, ...] = ()) -> Node:
-    """As `Graph.at_least`, but of gates whose children all weigh the same."""
+    """As `Graph.at_least`, but spelled out in `and` and `or` where a k-of-n gate will not do."""
     node = graph.at_least(count, children, weights)
-    if not isinstance(node, Gate) or len(set(node.weights)) <= 1:
+    if not isinstance(node, Gate) or _is_plain(node):
         return node
     # Each step settles one child. Only the sums that are really asked for get a gate.
     steps = list(zip(node.children, node.weights, strict=True))
@@ -28,6 +28,14 @@ def at_least(graph: Graph, count: int, children: list[Node], weights: tuple[int,
             for sum_ in sorted(sums)
         }
     return reached[node.count]
+
+
+def _is_plain(gate: Gate) -> bool:
+    """The format has no weights, and SCRAM 0.16 can get k of n wrong if a child is part of its siblings."""
+    if len(set(gate.weights)) > 1:
+        return False
+    shared = overlap_of(gate.children)[1]
+    return gate.count in (1, len(gate.children)) or all(child.support & ~shared for child in gate.children)
 
 
 def rebuilt(graph: Graph, root: Node, is_leaf: Callable[[Node], bool], swap: Callable[[Node], Node]) -> Node:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import tiers
-from measure import Command, Cost, Failed, Skipped, Stopwatch, output_of
+from measure import Command, Failed, Skipped, Stopwatch, output_of
 
 HERE = Path(__file__).resolve().parent
 TYPICAL = HERE.parent / "examples" / "checkout.yaml"
@@ -150,20 +150,26 @@ def trees(setting: Setting) -> Iterator[Line]:
     if not specs:
         raise Failed(f"{setting.trees} holds no spec")
     trivial = setting.saved("trivial.yaml", "{components: {a: {availability: 99%}}, architectures: {top: a}}")
-    start_up, *costs = [_against_scram(setting, spec) for spec in (trivial, *specs)]
-    ours, theirs = (sum(cost[side].seconds - start_up[side].seconds for cost in costs) for side in (0, 1))
+    start_ups = _with_scram(setting, trivial, "trivial.xml")
+    ours = theirs = 0.0
+    for spec in specs:
+        costs = setting.stopwatch.side_by_side(*_with_scram(setting, spec, "tree.xml"), *start_ups)
+        our, their = (costs[side].seconds - costs[side + 2].seconds for side in (0, 1))
+        print(f"  {spec.stem}: {our:.2f} s, and SCRAM {their:.2f} s", file=sys.stderr)
+        ours, theirs = ours + our, theirs + their
+    if min(ours, theirs) <= 0:
+        raise Failed("these trees take no longer than starting up")
     yield _times(f"`evaluate` / SCRAM, on {len(specs)} large trees, each less its start-up", ours, theirs, 3)
 
 
-def _against_scram(setting: Setting, spec: Path) -> list[Cost]:
+def _with_scram(setting: Setting, spec: Path, file_name: str) -> tuple[Command, Command]:
+    """Our command and SCRAM's for one tree, once they are seen to agree."""
     evaluate: Command = [SPECGEN, "evaluate", spec, "--format", "json"]
     name, metrics = next(iter(json.loads(output_of(evaluate))["architectures"].items()))
-    tree = setting.saved("tree.xml", output_of([SPECGEN, "export", spec, "--architecture", name]))
+    tree = setting.saved(file_name, output_of([SPECGEN, "export", spec, "--architecture", name]))
     found = re.search(r'<sum-of-products [^>]*probability="([^"]+)"', output_of([*_SCRAM, tree]))
     _agree(spec.name, metrics["unavailability"], float(found[1]) if found else math.nan, _SCRAM_DIGITS)
-    costs = ours, theirs = setting.stopwatch.side_by_side(evaluate, [*_SCRAM, tree])
-    print(f"  {spec.stem}: {ours.seconds:.2f} s, and SCRAM {theirs.seconds:.2f} s", file=sys.stderr)
-    return costs
+    return evaluate, [*_SCRAM, tree]
 
 
 def platform(setting: Setting) -> Iterator[Line]:

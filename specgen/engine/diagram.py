@@ -17,7 +17,10 @@ from specgen.engine.orders import orders
 T = TypeVar("T")
 Weighted = Iterable[tuple[BDDFunction, int]]
 
-_FIRST_ROOM = 200_000  # nodes
+_FIRST_ROOM = 200_000  # nodes, for each of the favourite orders
+_FAVOURITES = 2
+_OUTSIDERS_ROOM = 30_000
+_ROOM_PER_VARIABLE = 2_000  # a typical spec takes less time to solve than a large manager takes to set up
 _SECOND_ROOM = 2_000_000
 _FINALISTS = 2
 
@@ -113,7 +116,8 @@ def _tries(tangle: Tangle, most_nodes: int) -> Iterator[tuple[_Order, int]]:
     tried: list[_Order] = []
     for order in map(_Order, orders(tangle)):
         if all(order.variables != other.variables for other in tried):
-            yield order, _FIRST_ROOM
+            room = _FIRST_ROOM if len(tried) < _FAVOURITES else _OUTSIDERS_ROOM
+            yield order, min(room, _ROOM_PER_VARIABLE * len(order.variables))
             tried.append(order)
     yield from ((order, _SECOND_ROOM) for order in tried)
     tried.sort(key=lambda order: -order.steps)

@@ -14,7 +14,7 @@ _SETTLING_STEPS = 20
 
 
 def orders(tangle: Tangle) -> Iterator[list[Node]]:
-    """Unlike orders, each the best on some graphs. The one that most often suffices comes first."""
+    """Unlike orders, each the best on some graphs. Those that most often suffice come first."""
 
     def size(node: Node) -> int:
         return node.support.bit_count()
@@ -22,10 +22,12 @@ def orders(tangle: Tangle) -> Iterator[list[Node]]:
     shared_first = tangle.order(lambda node: -tangle.parents[node])
     yield shared_first
     operands = _operands(tangle)
-    yield _settled(operands, _swept(operands, shared_first))
+    swept = _settled(operands, _swept(operands, shared_first))
+    yield swept
     yield tangle.order(lambda node: (-tangle.parents[node], size(node)))
     yield tangle.order(lambda node: (not tangle.is_variable(node), -size(node)))
     yield tangle.order(lambda node: -size(node))
+    yield swept[::-1]
 
 
 def _operands(tangle: Tangle) -> Operands:

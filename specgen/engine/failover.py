@@ -26,7 +26,9 @@ def users_hit(block: Block) -> float:
 
 
 def start_of(position: int, member: Odds, weight: float) -> Start:
-    return Start(position, member.rate * weight if weight else 0.0, member.down * weight)
+    if not weight or not member.up:  # what is never up never fails
+        return Start(position, 0.0, 0.0)
+    return Start(position, member.rate * weight, member.down * weight)
 
 
 def crewed_demand(block: Block, chain: Chain) -> Demand:

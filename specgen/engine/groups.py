@@ -177,13 +177,20 @@ class GroupBuilder:
         return triggers
 
     def _check_overlap(self, members: Sequence[Node]) -> None:
-        seen = earlier = 0
-        for member in members if self._block.spares else ():
-            triggers = self._triggers_in(member.support & ~seen)
-            if triggers & earlier:
-                self._warn_of_overlap(triggers & earlier)
-                return
-            seen, earlier = seen | member.support, earlier | triggers
+        """Warn where what starts an overhead in one member also takes another, or starts one there."""
+        graph = self._graph
+        holders = overlap_of(members)[0] & graph.with_triggers
+        if not holders or not self._block.spares:
+            return
+        reaches = [member.support | self._triggers_in(member.support) for member in members]
+        seen = twice = 0
+        for reach in reaches:
+            seen, twice = seen | reach, twice | (seen & reach)
+        for event in graph.events_in(holders):
+            for reach in reaches if event.triggers & twice else ():
+                if event.triggers & reach and not event.support & reach:
+                    self._warn_of_overlap(event.triggers & reach)
+                    return
 
     def _finish(self, group: Group, passed_up: Node, down: Node | None = None) -> tuple[Part, Group]:
         graph, block, failover = self._graph, self._block, self._block.failover

@@ -19,13 +19,14 @@ CAUSES = {
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _MOST_DECIMALS = 12
 _NOISE = ON_TARGET_TOLERANCE / 2  # of floating point, which must not turn 99.99% into 99.9899%
+_MILLISECOND = 1 / 3_600_000
 _UNITS = (
     (2 * HOURS_PER_YEAR, HOURS_PER_YEAR, "years"),
     (72.0, 24.0, "days"),
     (1.0, 1.0, "h"),
     (1 / 60, 1 / 60, "min"),
     (1 / 3600, 1 / 3600, "s"),
-    (0.0, 1 / 3_600_000, "ms"),
+    (0.0, _MILLISECOND, "ms"),
 )
 
 
@@ -81,7 +82,14 @@ def unit_of(hours: float) -> tuple[float, str]:
 
 def downtime(unavailability: float, target: Target | None = None, period: float = HOURS_PER_YEAR) -> str:
     """The downtime in a period, with enough digits to tell it from the budget of a missed `target`."""
+    if 0 < unavailability * period < _MILLISECOND and not (target and target.unavailability < unavailability):
+        return "<1 ms"
     return duration(unavailability * period, digits_to_tell(unavailability, target))
+
+
+def budget(unavailability: float, target: Target) -> str:
+    """The downtime a year that the target allows, to as many digits as the downtime beside it."""
+    return duration(target.unavailability * HOURS_PER_YEAR, digits_to_tell(unavailability, target))
 
 
 def digits_to_tell(unavailability: float, target: Target | None) -> int:
@@ -114,3 +122,9 @@ def money(amount: float | None, currency: str | None) -> str:
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def short(text: str, most: int = 48) -> str:
+    """Cut in the middle, since long names tend to differ at their ends."""
+    text = " ".join(text.split())
+    return text if len(text) <= most else f"{text[: most * 2 // 3]}…{text[-(most // 3) + 1 :]}"

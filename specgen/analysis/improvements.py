@@ -19,6 +19,7 @@ _FEWEST_LEVERS, _FEWEST_REDESIGNS = 20, 4
 _MOST_SOLVED = 8
 _MOST_ADDED_REPLICAS = 4
 _NEARLY_NOTHING = 1e-6
+_TRIFLE = 0.005
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,12 @@ def improvements(model: Model, contributors: Sequence[Contributor]) -> Improveme
     dials.sort(key=lambda lever: -halved[lever].saved)
     rebuilt = {plan: change for plan in plans if (change := _rebuilt(model, plan))}
     # Halving a failure rate is a wish, not a change; it serves only to say what would be enough.
-    changes = [*rebuilt.values(), *(halved[lever] for lever in dials if lever.kind != "failure_rate")]
+    turned = [halved[lever] for lever in dials if lever.kind != "failure_rate"]
+    # A quicker repair can seem to cost a trifle, as the member is up for longer and so fails over more often.
+    changes = [
+        *rebuilt.values(),
+        *(each for each in turned if not -_TRIFLE * model.top.down < each.saved < 0),
+    ]
     target = model.architecture.target
     is_missed = target and not target.is_met_by(model.top.down)
     return Improvements(

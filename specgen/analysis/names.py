@@ -1,6 +1,7 @@
 """What to call a block or an event in a sentence."""
 
 from specgen.engine.graph import Copies, Crewed, Failure, Increment, Node, Overhead
+from specgen.formats import short
 from specgen.spec.types import Block, Member, Spec
 
 _OVERHEADS = {"restore": "restore", "failover": "failover", "failover_fault": "failed failover"}
@@ -14,7 +15,7 @@ def name_of(spec: Spec, member: Member, depth: int = 2) -> str:
     assert isinstance(member, Block)
     if not depth:
         return "…"
-    names = [name_of(spec, each, depth - 1) for each in member.members[:_MOST_MEMBERS]]
+    names = [short(name_of(spec, each, depth - 1), 32) for each in member.members[:_MOST_MEMBERS]]
     if member.kind == "replicas":
         return f"{member.size} × {names[0]}"
     rest = ["…"] if len(member.members) > _MOST_MEMBERS else []

@@ -4,17 +4,11 @@ from specgen import formats
 from specgen.analysis.explanation import Analysis, Explanation
 from specgen.analysis.improvements import Change
 from specgen.analysis.risk import PERCENTILES
+from specgen.formats import short
 from specgen.messages import listed
 from specgen.spec.types import Architecture
 
-_LONGEST_NAME = 48
 _SAME = 0.005  # a relative difference too small to explain
-
-
-def short(text: str, most: int = _LONGEST_NAME) -> str:
-    """Cut in the middle, since long names tend to differ at their ends."""
-    text = " ".join(text.split())
-    return text if len(text) <= most else f"{text[: most * 2 // 3]}…{text[-(most // 3) + 1 :]}"
 
 
 def title_of(architecture: Architecture) -> str:
@@ -42,7 +36,7 @@ def verdict(analysis: Analysis) -> str:
     available = f"available {formats.percent(down, target)} of the time"
     if not target:
         return f"{_title(analysis)} is {available}, which is {formats.downtime(down)} of downtime a year."
-    budget, gap = formats.downtime(target.unavailability), abs(target.unavailability - down)
+    budget, gap = formats.budget(down, target), abs(target.unavailability - down)
     if not analysis.metrics.meets_target:
         return (
             f"{_title(analysis)} misses its target of {target.text}: it is {available}, and overspends its "
@@ -77,11 +71,13 @@ def window(analysis: Analysis) -> str | None:
     downtime = analysis.risk.downtime
     if not downtime:
         return None
-    half, most, nearly_all = (formats.duration(downtime.percentile(each), 2) for each in PERCENTILES)
-    return (
-        f"Of windows of {formats.duration(downtime.window)}, {formats.share(1 - downtime.any_outage)} have "
-        f"no outage. Half have at most {half} of downtime, 90% at most {most}, and 99% at most {nearly_all}."
-    )
+    limits = [(share, hours) for share in PERCENTILES if (hours := downtime.percentile(share))]
+    parts = [f"{formats.share(1 - downtime.any_outage)} have no outage"]
+    parts += [
+        f"{share}% have at most {formats.duration(hours, 2)} of downtime" for share, hours in limits[:1]
+    ]
+    parts += [f"{share}% at most {formats.duration(hours, 2)}" for share, hours in limits[1:]]
+    return f"Of windows of {formats.duration(downtime.window)}, {', '.join(parts)}."
 
 
 def ranges(analysis: Analysis) -> str | None:
@@ -125,6 +121,8 @@ def difference(other: Analysis, reference: Analysis) -> str:
         return f"{_title(other)} has about the same downtime as {_title(reference)}."
     if ours > 2 * theirs > 0:
         size = f"{formats.number(ours / theirs)} times the downtime of"
+    elif theirs > 10 * ours:
+        size = f"1/{formats.number(theirs / ours)} of the downtime of" if ours else "none of the downtime of"
     elif theirs:
         size = f"{formats.share(abs(ours / theirs - 1))} {'more' if ours > theirs else 'less'} downtime than"
     else:

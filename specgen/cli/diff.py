@@ -5,6 +5,7 @@ from specgen import formats
 from specgen.analysis.diff import Difference, Effect, Standing, compare_files, growth_text
 from specgen.cli import console
 from specgen.gate import markdown
+from specgen.markdown import escaped
 from specgen.messages import printable
 
 _INPUT_COLUMNS = ("input", "old", "new")
@@ -47,9 +48,9 @@ def _print_text(title: str, inputs: list[list[str]], effects: list[list[str]]) -
 
 
 def _print_markdown(title: str, inputs: list[list[str]], effects: list[list[str]]) -> None:
-    inputs, effects = ([list(map(markdown.escaped, row)) for row in rows] for rows in (inputs, effects))
+    inputs, effects = ([list(map(escaped, row)) for row in rows] for rows in (inputs, effects))
     changed = markdown.table(_INPUT_COLUMNS, inputs, len(_INPUT_COLUMNS)) if inputs else [_NO_CHANGE]
-    heading = f"### specgen diff: {markdown.escaped(title)}"
+    heading = f"### specgen diff: {escaped(title)}"
     print(heading, "", *markdown.table(_EFFECT_COLUMNS, effects, 1), "", *changed, sep="\n")
 
 

@@ -1,7 +1,5 @@
 import argparse
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import get_args
 
@@ -45,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
     console.show_messages(evaluation.warnings)
     opinions = {}
     for name in names:
-        with _progress(name) as progress:
+        with console.progress(f"simulating {quoted(name, 28)}") as progress:
             opinions[name] = second_opinion(
                 spec,
                 name,
@@ -74,23 +72,6 @@ def _chosen(spec: Spec, name: str | None) -> list[str]:
         remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
         raise UsageError(printable(f"{spec.path} has no architecture named {quoted(name)}; {remedy}"))
     return [name]
-
-
-@contextmanager
-def _progress(name: str) -> Iterator[Callable[[float], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    label = f"simulating {printable(quoted(name, 28))}"
-
-    def show(share: float) -> None:
-        print(f"\r{label} {share:4.0%}", end="", file=sys.stderr, flush=True)
-
-    show(0.0)
-    try:
-        yield show
-    finally:
-        print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
 
 
 def _print_opinions(opinions: Mapping[str, Opinion]) -> None:

@@ -1,23 +1,14 @@
 """Markdown for a job summary or a pull-request comment."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from specgen import formats
 from specgen.gate.outcomes import Finding, Outcome, Run, Verdict
-from specgen.messages import printable
+from specgen.markdown import escaped
 
 # A comment on GitHub holds 65,536 characters. There are at most two lists, and the rest is short.
 _MOST_PER_LIST = 30_000
-_MARKUP = re.compile(r"[\\`*_\[\]<>|~&$]|:(?=//)|(?<=www)\.", re.IGNORECASE)
-# Code hosts link a mention or an issue's number even when it is escaped.
-_REFERENCE = re.compile(r"@(?=\w)|[#!](?=\d)")
 _RESULTS = {"passed": "pass", "failed": "**FAIL**", "error": "**error**", "crashed": "**crash**"}
-
-
-def escaped(text: str) -> str:
-    """Text that stays text, in a table cell or after the start of a line."""
-    return _REFERENCE.sub(r"\g<0>&#8288;", _MARKUP.sub(r"\\\g<0>", printable(text)))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int) -> list[str]:

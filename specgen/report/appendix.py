@@ -7,7 +7,8 @@ from pathlib import Path
 from specgen import formats
 from specgen.analysis.explanation import Explanation
 from specgen.analysis.names import name_of
-from specgen.analysis.prose import short, title_of
+from specgen.analysis.prose import title_of
+from specgen.formats import short
 from specgen.messages import printable
 from specgen.report import tables
 from specgen.report.derivation import component_step, describe_group

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 
 from specgen import formats
 from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import short, title_of
+from specgen.analysis.prose import title_of
+from specgen.formats import short
 from specgen.report.fonts import text_width
 from specgen.report.view import Bar, BarChart, Curve, Span, Tick
 from specgen.spec.types import HOURS_PER_YEAR

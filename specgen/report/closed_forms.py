@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from specgen import formats
 from specgen.analysis.names import name_of
-from specgen.analysis.prose import short
 from specgen.engine.graph import NEVER, Crewed, Group
 from specgen.engine.model import Model
 from specgen.engine.odds import Odds, any_down
+from specgen.formats import short
 from specgen.report.algebra import ONE, Expression, Operation, Symbol, Working, product, symbol, total
 from specgen.spec.types import Failover
 
@@ -131,7 +131,7 @@ class GroupForms:
             ways, length = orders, r
         else:
             c = symbol("c", crews, "repair crews")
-            ways, length = orders / (Operation("falling", (c, ONE)) * c ** (s + 1 - c)), r / c
+            ways, length = orders * (1 / (Operation("falling", (c, ONE)) * c ** (s + 1 - c))), r / c
         stretch = (length + restore) / length if restore and r.value else ONE
         label = "Failures and restore" if restore else "Failures"
         failures = derive(label, "F", stretch * ways * q ** (s + 1), down)
@@ -154,7 +154,7 @@ class GroupForms:
             mean = sum(time.value for time in failover.times) / len(failover.times)
             times = [hours("T", mean, "failover time")]
             active = symbol("k", block.counted, "active members") if block.counted < block.size else self._n
-            weight = ONE if is_shared_out or block.counted == 1 else active
+            weight: Expression = ONE if is_shared_out or block.counted == 1 else active
         else:
             failing = [index for index in range(block.counted) if self._odds[index].rate]
             members = [self._member(index) for index in failing]

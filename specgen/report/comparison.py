@@ -24,9 +24,9 @@ def comparison(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> C
         rows = [row(name_cell(explanation, each), *cells(each), is_focus=each is focus) for each in every]
         return Table([Column("Architecture", is_figure=False), *titles], rows, note)
 
-    reference = prose.short(prose.title_of(focus.model.architecture))
+    reference = formats.short(prose.title_of(focus.model.architecture))
     causes = [Column(name.capitalize()) for name in formats.CAUSES.values()]
-    currency = f", in {prose.short(explanation.spec.currency)}" if explanation.spec.currency else ""
+    currency = f", in {formats.short(explanation.spec.currency)}" if explanation.spec.currency else ""
     return Comparison(
         [prose.difference(each, focus) for each in every if each is not focus],
         charts.causes_chart(every, focus),
@@ -106,7 +106,7 @@ def _simulated(opinion: "Opinion") -> list[Cell | str]:
 
 def _notes(opinions: "Mapping[str, Opinion]") -> str:
     notes = [
-        f"{prose.short(name)}: {opinion.note.rstrip('.')}."
+        f"{formats.short(name)}: {opinion.note.rstrip('.')}."
         for name, opinion in opinions.items()
         if opinion.note
     ]

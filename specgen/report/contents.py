@@ -30,7 +30,7 @@ def contents(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> Rep
     derived: dict[Step, int] = {}
     return Report(
         title,
-        prose.short(title, 70),
+        formats.short(title, 70),
         spec.description,
         len(description) <= 420 and description.strip().count("\n\n") <= 1 and len(ordered) <= 4,
         spec.authors,
@@ -55,7 +55,7 @@ def _architecture(
         number=number,
         name=architecture.name,
         title=prose.title_of(architecture),
-        short_title=prose.short(prose.title_of(architecture)),
+        short_title=formats.short(prose.title_of(architecture), 40),
         is_proposed=architecture.name == explanation.spec.proposed,
         description=architecture.description,
         tone=tables.tone(prose.passes(analysis)),
@@ -82,15 +82,16 @@ def _single_points(analysis: Analysis) -> str:
     names = analysis.metrics.single_points_of_failure
     if not names:
         return "It has no single point of failure."
-    return f"{'Its single point of failure is' if len(names) == 1 else 'Its single points of failure are'} {listed(names, 12)}."
+    subject = "Its single point of failure is" if len(names) == 1 else "Its single points of failure are"
+    return f"{subject} {listed(names, 12)}."
 
 
 def _steps(analysis: Analysis, number: int, derived: dict[Step, int]) -> tuple[list[StepView], str]:
-    """`derived` holds the section of each step shown so far, so that a block in several designs is shown once."""
+    """`derived` holds the section of each step shown so far, so that no block is derived twice."""
     steps, left_out = derivation(analysis)
     earlier = [f"{step.title} (section {derived[step]})" for step in steps[:-2] if step in derived]
     notes = [f"Derived earlier: {', '.join(earlier)}."] if earlier else []
     fresh = [step for step in steps[:-2] if step not in derived]
     derived |= dict.fromkeys(fresh, number)
-    notes += tables.sentences(tables.left_out(left_out, "more available block"))
+    notes += tables.sentences(tables.left_out(left_out, "block", " with less downtime"))
     return [step_view(step) for step in (*fresh, *steps[-2:])], " ".join(notes)

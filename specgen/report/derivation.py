@@ -9,10 +9,10 @@ from specgen import formats
 from specgen.analysis.explanation import Analysis
 from specgen.analysis.independence import assuming_independence
 from specgen.analysis.names import name_of
-from specgen.analysis.prose import short
 from specgen.engine.graph import overlap_of
 from specgen.engine.model import Model
 from specgen.engine.odds import Odds, any_down
+from specgen.formats import short
 from specgen.report.algebra import DIGITS, Equation, Operation, Symbol, Working, product, symbol, total
 from specgen.report.closed_forms import GroupForms, hours
 from specgen.spec.types import HOURS_PER_YEAR, ON_TARGET_TOLERANCE, Block, Component, Member
@@ -84,7 +84,9 @@ def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
     is_shared = is_shared or bool(overlap_of(part.down for part in items if part)[1])
     if any(abs(equation.deviation) > NOTABLE for equation in working.equations):
         why = (
-            "takes the parts as independent, and these share failures" if is_shared else "is only first-order"
+            "takes the parts as independent, and these share failures"
+            if is_shared
+            else "is only a first-order estimate"
         )
         text += f" The closed form is over {NOTABLE:.0%} off where marked, because it {why}."
     return Step(title, text, tuple(working.equations))
@@ -120,10 +122,10 @@ def _series(model: Model, block: Block, odds: Odds, working: Working) -> None:
         uptimes = [
             symbol(f"m_{n}", each.mean_up, name, "h") for n, (name, each) in enumerate(parts, 1) if each.rate
         ]
-        rates = total(1 / uptime for uptime in uptimes)
-        mtbf = working.derive(
-            "Time between outages", "MTBF", 1 / rates, odds.mean_up, unit="h", is_exact=True
-        )
+        if not uptimes:
+            return
+        rate = working.derive("Failure rate", "f", total(1 / m for m in uptimes), unit="/h", is_exact=True)
+        mtbf = working.derive("Time between outages", "MTBF", 1 / rate, odds.mean_up, unit="h", is_exact=True)
         working.derive("Length of an outage", "MTTR", mtbf * down, odds.mean_down, unit="h")
 
 
@@ -140,9 +142,9 @@ def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
     claimed, real = assuming_independence(model), analysis.metrics.causes["failure"]
     text = (
         "Some parts are shared, so no closed form is exact, and the model uses the exact probability of the "
-        "whole structure. Its leading terms are the chances P of the likeliest cut sets. Taking every use of a shared part as "
-        f"independent would claim {formats.downtime(claimed)} a year from failures alone, where the model "
-        f"gives {formats.downtime(real)}."
+        "whole structure. Its leading terms are the chances P of the likeliest cut sets. Taking every use of "
+        f"a shared part as independent would claim {formats.downtime(claimed)} a year from failures alone, "
+        f"where the model gives {formats.downtime(real)}."
     )
     yield Step("Shared parts", text, tuple(working.equations))
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from specgen.analysis.names import name_of
-from specgen.analysis.prose import short
 from specgen.engine.model import Model
+from specgen.formats import short
 from specgen.report.layout import Drawing, draw
 from specgen.report.mermaid import flowchart
 from specgen.report.outline import Item, Outliner, TooBusy, in_words
@@ -13,7 +13,7 @@ from specgen.spec.types import Block, Member
 _WIDTH, _TALLEST = 654, 425
 _MOST_DETAILS = 4
 # Depth and members, from the most detail to the least.
-_ATTEMPTS = ((5, 30), (4, 30), (3, 30), (2, 30), (1, 30), (1, 16), (1, 8), (1, 4), (1, 2))
+_ATTEMPTS = ((5, 30), (4, 30), (3, 30), (2, 30), *((1, most) for most in (30, 24, 18, 12, 9, 7, 5, 3, 2)))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from specgen.report.fonts import text_width, wrapped
 from specgen.report.outline import Item
@@ -51,7 +52,7 @@ def draw(item: Item, width: float) -> Drawing:
 
 
 def _wire(*points: tuple[float, float]) -> Iterable[Shape]:
-    for (x, y), (next_x, next_y) in zip(points, points[1:], strict=False):
+    for (x, y), (next_x, next_y) in pairwise(points):
         if (x, y) != (next_x, next_y):
             yield Shape("line", x, y, round(next_x - x, 1), round(next_y - y, 1))
 
@@ -206,7 +207,7 @@ def _series(items: Sequence[Item], width: float) -> Drawing:
     rows = [_row(group) for group in groups]
     wide = max(row.width for row in rows) + 2 * _BUS
     shapes, y = list(_wire((0, rows[0].entry), (_BUS, rows[0].entry))), 0.0
-    for row, following in zip(rows, rows[1:], strict=False):
+    for row, following in pairwise(rows):
         end, between, below = _BUS + row.width, y + row.height + _GAP / 2, y + row.height + _GAP
         turn = [(end + 6, y + row.exit), (end + 6, between), (3, between), (3, below + following.entry)]
         shapes += [*row.at(_BUS, y), *_wire((end, y + row.exit), *turn, (_BUS, below + following.entry))]

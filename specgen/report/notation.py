@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from typing import NamedTuple
 
-from specgen.report.algebra import Equation, Expression, Operation, Symbol
+from specgen.report.algebra import ONE, Equation, Expression, Operation, Symbol
 
 
 class Notation(NamedTuple):
     letter: Callable[[str], str]
     word: str
-    number: Callable[[str], str]
+    number: str
     signs: dict[str, str]
     subscript: str
     power: str
     fraction: str
     brackets: str
+    tall_brackets: str  # around a fraction
     unit: str
 
 
@@ -31,49 +32,51 @@ _TIGHT = {"×": "×", "/": "/", "!": "!", ",": ",\u2009", "minus": "−"}
 MATHML = Notation(
     lambda letter: f"<mi>{_italic(letter)}</mi>",
     "<mtext>{}</mtext>",
-    "<mn>{}</mn>".format,
+    "<mn>{}</mn>",
     {key: f'<mo form="infix">{sign}</mo>' for key, sign in _SIGNS.items()}
     | {key: f"<mtext>{sign}</mtext>" for key, sign in _TIGHT.items()},
     "<msub><mrow>{}</mrow><mrow>{}</mrow></msub>",
     "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
     "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
     "<mtext>(</mtext>{}<mtext>)</mtext>",
+    "<mrow><mo>(</mo>{}<mo>)</mo></mrow>",
     "{}<mtext>\u2009{}</mtext>",
 )
 # WeasyPrint has no MathML, so the PDF gets ordinary elements that the stylesheet stacks.
 HTML = Notation(
     _italic,
     "{}",
-    str,
-    {key: f"\u2009{sign}\u2009" for key, sign in _SIGNS.items()}
-    | {"=": "\xa0=\xa0", "≈": "\xa0≈\xa0"}
-    | _TIGHT,
+    "{}",
+    {key: f"\xa0{sign}\xa0" for key, sign in _SIGNS.items()} | {"*": "\u2009·\u2009"} | _TIGHT,
     "{}<sub>{}</sub>",
     "{}<sup>{}</sup>",
     '<span class="fraction"><span>{}</span><span>{}</span></span>',
     "({})",
+    '<span class="tall">(</span>{}<span class="tall">)</span>',
     "{}\u2009{}",
 )
 LATEX = Notation(
     lambda letter: r"\beta " if letter == "β" else letter,
     r"\mathrm{{{}}}",
-    lambda digits: digits.replace(",", "{,}"),
-    {"+": " + ", "-": " - ", "=": " = ", "≈": r" \approx ", "*": r" \cdot ", "×": r"\times "}
+    "{}",
+    {"+": " + ", "-": " - ", "=": " = ", "≈": r" \approx ", "*": r" \cdot ", "×": r"\times"}
     | {"!": "!", ",": ", ", "/": "/", "minus": "-"},
     "{}_{{{}}}",
     "{{{}}}^{{{}}}",
     r"\frac{{{}}}{{{}}}",
     "({})",
+    r"\left({}\right)",
     r"{}\ \mathrm{{{}}}",
 )
 TEXT = Notation(
     str,
     "{}",
-    str,
+    "{}",
     {key: f" {sign} " for key, sign in _SIGNS.items()} | _TIGHT,
     "{}_{}",
     "{}^({})",
     "({})/({})",
+    "({})",
     "({})",
     "{} {}",
 )
@@ -93,10 +96,10 @@ def _exponent(symbol: Symbol) -> int:
 
 def value_of(symbol: Symbol, notation: Notation) -> str:
     exact, exponent = Context(30, Emin=MIN_EMIN, Emax=MAX_EMAX), _exponent(symbol)
-    text = notation.number(f"{exact.normalize(exact.scaleb(symbol.value, -exponent)):,f}")
+    text = notation.number.format(f"{exact.normalize(exact.scaleb(symbol.value, -exponent)):f}")
     if exponent:
-        power = (notation.signs["minus"] if exponent < 0 else "") + notation.number(str(abs(exponent)))
-        text += notation.signs["×"] + notation.power.format(notation.number("10"), power)
+        power = (notation.signs["minus"] if exponent < 0 else "") + notation.number.format(str(abs(exponent)))
+        text += notation.signs["×"] + notation.power.format(notation.number.format("10"), power)
     return notation.unit.format(text, symbol.unit) if symbol.unit else text
 
 
@@ -121,7 +124,9 @@ class _Writer(NamedTuple):
         return "".join(self.pieces(expression))
 
     def _bracketed(self, expression: Expression) -> str:
-        return self.notation.brackets.format(self._text(expression))
+        text, notation = self._text(expression), self.notation
+        is_tall = notation.fraction.partition("{")[0] in text
+        return (notation.tall_brackets if is_tall else notation.brackets).format(text)
 
     def _tight(self, expression: Expression) -> str:
         """As a divisor, or the base of a power or a factorial."""
@@ -144,7 +149,7 @@ class _Writer(NamedTuple):
                 return notation.word.format("C") + notation.brackets.format(pair)
             case "falling":
                 top, bottom = (self._tight(each) + notation.signs["!"] for each in (first, second))
-                return notation.fraction.format(top, bottom)
+                return top if second == ONE else notation.fraction.format(top, bottom)
             case "log":
                 logarithm = notation.subscript.format(notation.word.format("log"), self._text(first))
                 return logarithm + self._replace(is_in_fraction=True)._bracketed(second)

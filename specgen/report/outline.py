@@ -5,9 +5,9 @@ from typing import Literal
 
 from specgen import formats
 from specgen.analysis.names import name_of
-from specgen.analysis.prose import short
 from specgen.engine.findings import single_points_of_failure
 from specgen.engine.model import Model
+from specgen.formats import short
 from specgen.spec.types import Block, Component, Member
 
 _MOST_BOXES = 70

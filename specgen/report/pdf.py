@@ -3,11 +3,13 @@
 import contextlib
 import io
 import logging
+import warnings
 from typing import Any
 
 from specgen.messages import SetupError
 
-_INSTALL_PANGO = """PDF needs the Pango library, which was not found. HTML and Markdown work without it. To install it:
+_INSTALL_PANGO = """\
+PDF needs the Pango library, which was not found. HTML and Markdown work without it. To install it:
   Debian, Ubuntu:  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
   Fedora:          sudo dnf install pango
   macOS:           brew install pango
@@ -29,7 +31,8 @@ class _MissingGlyphs(logging.Handler):
 
 def load_weasyprint() -> Any:
     try:
-        with contextlib.redirect_stdout(io.StringIO()):  # it prints advice of its own as it fails
+        # It prints advice of its own as it fails, and warns of a lack of system fonts, which we do not need.
+        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
             import weasyprint
     except (OSError, ImportError) as error:
         raise SetupError(_INSTALL_PANGO) from error

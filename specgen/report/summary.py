@@ -24,11 +24,11 @@ def anchor_of(explanation: Explanation, analysis: Analysis) -> str:
     return f"architecture-{list(explanation.architectures).index(analysis.model.architecture.name) + 1}"
 
 
-def name_cell(explanation: Explanation, analysis: Analysis, most: int = 60) -> Cell:
+def name_cell(explanation: Explanation, analysis: Analysis, most: int = 40) -> Cell:
     architecture = analysis.model.architecture
     note = "proposed" if architecture.name == explanation.spec.proposed else ""
     return Cell(
-        prose.short(prose.title_of(architecture), most), note=note, link=anchor_of(explanation, analysis)
+        formats.short(prose.title_of(architecture), most), note=note, link=anchor_of(explanation, analysis)
     )
 
 
@@ -53,7 +53,7 @@ def summary(explanation: Explanation) -> Summary:
         tables.tone(False if False in results else None if None in results else True),
         headline,
         details,
-        prose.short(prose.title_of(focus.model.architecture), 34),
+        formats.short(prose.title_of(focus.model.architecture), 34),
         _figures(focus) if is_roomy else [],
         _side_by_side(explanation, shown, focus, len(every) - len(shown)),
         charts.nines_chart(shown, focus),
@@ -68,7 +68,8 @@ def _count_of_misses(results: Sequence[bool | None]) -> str | None:
     if len(results) == 1 or set(results) == {None}:
         return None
     if misses := results.count(False):
-        return f"{misses} of {len(results)} architectures {'misses its' if misses == 1 else 'miss their'} target."
+        verb = "misses its" if misses == 1 else "miss their"
+        return f"{misses} of {len(results)} architectures {verb} target."
     return f"Every architecture {'that has a target meets it' if None in results else 'meets its target'}."
 
 
@@ -97,7 +98,7 @@ def _side_by_side(explanation: Explanation, shown: Sequence[Analysis], focus: An
     for each in shown:
         target = each.model.architecture.target
         availability, _, downtime, outages, _, length = tables.metric_cells(each.metrics, target)
-        verdict = tables.verdict_cell(prose.passes(each), prose.short(target.text, 14) if target else "")
+        verdict = tables.verdict_cell(prose.passes(each), formats.short(target.text, 14) if target else "")
         if each.metrics.meets_target and prose.is_too_risky(each):
             verdict = Cell("✗ too risky", "bad", verdict.note)
         name = name_cell(explanation, each, 30)
@@ -110,7 +111,7 @@ def _side_by_side(explanation: Explanation, shown: Sequence[Analysis], focus: An
 
 def _risks(focus: Analysis, most: int) -> Table:
     rows = [
-        row(prose.short(cut.text, 70), formats.downtime(cut.probability))
+        row(formats.short(cut.text, 70), formats.downtime(cut.probability))
         for cut in focus.cut_sets.likeliest[:most]
     ]
     return Table(columns("What is down", "A\xa0year"), rows)
@@ -119,7 +120,7 @@ def _risks(focus: Analysis, most: int) -> Table:
 def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     found = focus.improvements
     best = found.sufficient or [change for change in found.changes if change.saved > 0]
-    rows = [row(prose.short(change.text, 110), formats.downtime(change.saved)) for change in best[:most]]
+    rows = [row(formats.short(change.text, 110), formats.downtime(change.saved)) for change in best[:most]]
     note = "" if found.sufficient else prose.sufficiency(focus) or ""
     heading = "Changes that each meet the target" if found.sufficient else "Best single changes"
-    return Table(columns("Change", "Saves"), rows, note), heading
+    return Table(columns("Change", "Saves\xa0a\xa0year"), rows, note), heading

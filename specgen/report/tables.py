@@ -28,8 +28,8 @@ def sentences(*parts: str | None) -> list[str]:
     return [part for part in parts if part]
 
 
-def left_out(count: int, noun: str) -> str:
-    return f"Not shown: {formats.counted(count, noun)}." if count > 0 else ""
+def left_out(count: int, noun: str, why: str = "") -> str:
+    return f"Not shown: {formats.counted(count, noun)}{why}." if count > 0 else ""
 
 
 def metric_cells(metrics: Metrics, target: Target | None = None) -> list[str]:
@@ -54,8 +54,8 @@ def blocks(analysis: Analysis) -> Table | None:
     shown = list(named)
     if len(shown) > _MOST_BLOCKS:
         shown = sorted(shown, key=lambda name: -named[name].unavailability)[:_MOST_BLOCKS]
-    rows = [row(prose.short(name, 80), *metric_cells(named[name])) for name in shown]
-    note = left_out(len(named) - len(shown), "more available block")
+    rows = [row(formats.short(name, 80), *metric_cells(named[name])) for name in shown]
+    note = left_out(len(named) - len(shown), "block", " with less downtime")
     return Table(columns("Block, with what it depends on", *METRIC_TITLES), rows, note) if rows else None
 
 
@@ -63,7 +63,7 @@ def contributors(analysis: Analysis) -> Table:
     found = [each for each in analysis.contributors if each.unavailability]
     rows = [
         row(
-            prose.short(each.component.name, 80),
+            formats.short(each.component.name, 80),
             f"{each.copies:,}",
             formats.downtime(each.unavailability),
             _share(each.unavailability, analysis),
@@ -87,7 +87,7 @@ def cut_sets(analysis: Analysis) -> Table:
     cuts = analysis.cut_sets
     rows = [
         row(
-            prose.short(cut.text, 140),
+            formats.short(cut.text, 140),
             formats.number(cut.rate * HOURS_PER_YEAR),
             formats.downtime(cut.probability),
             _share(cut.probability, analysis),
@@ -121,7 +121,7 @@ def changes(analysis: Analysis) -> Table:
     is_decisive = any(each != analysis.metrics.meets_target for each in meets)
     rows = [
         row(
-            prose.short(change.text, 150),
+            formats.short(change.text, 150),
             Cell(prose.effect(change), "" if change.saved > 0 else "bad"),
             formats.percent(change.unavailability, target),
             *([verdict_cell(meets[index])] if is_decisive else []),

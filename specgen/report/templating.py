@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from specgen.gate.markdown import escaped
+from specgen.markdown import escaped
 from specgen.messages import Location, UsageError, error_at, listed
 from specgen.report import markup
 from specgen.report.fonts import font_faces

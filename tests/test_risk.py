@@ -1,0 +1,162 @@
+"""The risk in a window, and the effect of ranges, against closed forms and simulated windows."""
+
+import json
+import math
+from statistics import NormalDist
+
+import pytest
+from support import EXAMPLES, spec_of
+
+import specgen
+from specgen.analysis.risk import window_risk
+from specgen.analysis.uncertainty import uncertainty
+from specgen.engine.results import compile_all
+from specgen.simulation.windows import window_downtimes
+
+
+def model_of(text):
+    return compile_all(spec_of(text))["main"]
+
+
+def risk_of(text):
+    model = model_of(text)
+    return window_risk(model, model.architecture.target)
+
+
+def poisson(mean, count):
+    return math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+
+
+def one_component_exceeds(mtbf, mttr, window, hours):
+    """Takács's series for an alternating process: fewer repairs fit in the budget than are needed."""
+    terms = range(int(3 * (window / mtbf + hours / mttr)) + 60)
+    failures = [poisson((window - hours) / mtbf, n) for n in terms]
+    repairs = [poisson(hours / mttr, n) for n in terms]
+    down = mttr / (mtbf + mttr)
+    done = total = 0.0
+    for failing, repairing in zip(failures, repairs, strict=True):
+        total += failing * (done + down * repairing)
+        done += repairing
+    return total
+
+
+def test_the_server_that_misses_one_month_in_seven():
+    risk = risk_of("target: 99.9%\ncomponents: {a: {mtbf: 4000h, mttr: 4h}}\narchitectures: {main: a}")
+    assert risk.miss_probability == pytest.approx(0.140, abs=0.0005)
+
+
+@pytest.mark.parametrize(
+    ("mtbf", "mttr", "window", "allowed"),
+    [
+        (4000, 4, 720, 0.001),
+        (9, 1, 720, 0.11),
+        (2000, 300, 168, 0.01),
+        (0.25, 0.00025, 8760, 0.001005),
+        (1e9, 2, 720, 1e-4),
+    ],
+)
+def test_one_component_against_its_series(mtbf, mttr, window, allowed):
+    risk = risk_of(
+        f"target: {1 - allowed:.6f}\nwindow: {window}h\n"
+        f"components: {{a: {{mtbf: {mtbf}h, mttr: {mttr}h}}}}\narchitectures: {{main: a}}"
+    )
+    assert risk.miss_probability == pytest.approx(
+        one_component_exceeds(mtbf, mttr, window, allowed * window), rel=1e-3
+    )
+    assert 1 - risk.downtime.any_outage == pytest.approx(mtbf / (mtbf + mttr) * math.exp(-window / mtbf))
+    if (worst := risk.downtime.percentile(99)) and worst < window:
+        assert one_component_exceeds(mtbf, mttr, window, worst * 1.01) < 0.01
+        assert one_component_exceeds(mtbf, mttr, window, worst * 0.99) > 0.01
+
+
+def test_failovers_take_their_stated_time():
+    """The budget of 4.32 minutes holds two failovers of two minutes, and no third."""
+    risk = risk_of(
+        """
+        target: 99.99%
+        components: {a: {mtbf: 720h, mttr: 5min}}
+        architectures: {main: {replicas: 3, of: a, failover: {mode: active-standby, time: 2min}}}
+        """
+    )
+    assert risk.miss_probability == pytest.approx(1 - sum(poisson(1, n) for n in range(3)), abs=2e-4)
+    assert risk.downtime.percentile(50) == pytest.approx(2 / 60, rel=0.01)
+
+
+def test_a_restore_lengthens_the_outage_before_it():
+    text = """
+        target: 99.9%
+        components: {a: {mtbf: 7200h, mttr: 1s}}
+        architectures: {main: {replicas: 1, of: a, restore_time: 1h}}
+    """
+    assert risk_of(text).miss_probability == pytest.approx(1 - math.exp(-0.1), abs=1e-3)
+    assert risk_of(text.replace("1h", "30min")).miss_probability == pytest.approx(
+        1 - 1.1 * math.exp(-0.1), abs=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "path", [each for each in EXAMPLES if each.stem != "cloud-sla"], ids=lambda path: path.stem
+)
+def test_the_examples_against_simulated_windows(path):
+    spec = specgen.load(path)
+    count = 2500 if path.stem == "platform" else 12000
+    noise = 2 * math.sqrt(0.25 / count) if path.stem == "platform" else 0
+    for name, model in compile_all(spec).items():
+        if path.stem == "platform" and name != spec.proposed:
+            continue
+        target = model.architecture.target
+        windows = window_downtimes(spec, name, count)
+        missed = sum(hours > target.unavailability * spec.window for hours in windows) / count
+        assert window_risk(model, target).miss_probability == pytest.approx(missed, abs=0.01 + noise), name
+
+
+def test_the_risk_is_null_with_a_reason_where_rates_are_unknown(cli, write):
+    path = write("target: 99.9%\ncomponents: {cdn: {availability: 99.95%}}\narchitectures: {main: cdn}")
+    result = json.loads(cli("explain", path, "--format", "json").out)["architectures"]["main"]
+    assert result["miss_probability"] is None
+    assert "'cdn'" in result["miss_probability_unknown_because"]
+
+
+def test_a_range_comes_back_as_the_range_of_the_result():
+    found = uncertainty(
+        model_of(
+            """
+            target: 99.9%
+            components: {a: {mtbf: {value: 6000h, low: 2000h, high: 8000h}, mttr: 4h}}
+            architectures: {main: a}
+            """
+        )
+    )
+    assert (found.low, found.high) == pytest.approx((4 / 8004, 4 / 2004), rel=0.01)
+    score = math.log(6000 / 3996) / math.log(6000 / 2000) * 1.6449
+    assert found.meets_target_probability == pytest.approx(NormalDist().cdf(score), abs=0.002)
+
+
+def test_two_ranges_combine_as_log_normals_and_the_wider_comes_first():
+    found = uncertainty(
+        model_of(
+            """
+            components:
+              a: {mtbf: {value: 4e6 h, low: 2e6 h, high: 8e6 h}, mttr: {value: 3h, low: 1h, high: 9h}}
+            architectures: {main: a}
+            """
+        )
+    )
+    spread = math.exp(math.hypot(math.log(2), math.log(3)))
+    assert (found.low, found.high) == pytest.approx((7.5e-7 / spread, 7.5e-7 * spread), rel=0.08)
+    assert [swing.input for swing in found.swings] == ["mttr of a", "mtbf of a"]
+    assert (found.swings[0].best, found.swings[0].worst) == pytest.approx((2.5e-7, 22.5e-7), rel=1e-5)
+
+
+def test_a_range_shared_by_an_anchor_is_one_guess():
+    found = uncertainty(
+        model_of(
+            """
+            components:
+              a: &node {availability: {value: 99.9%, low: 99%, high: 99.99%}}
+              b: *node
+            architectures: {main: {parallel: [a, b]}}
+            """
+        )
+    )
+    assert (found.low, found.high) == pytest.approx((1e-8, 1e-4), rel=0.05)

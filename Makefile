@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test bench lint clean
+.PHONY: demo test picture bench lint clean
 
 demo: $(INSTALLED)
 	$(BIN)/specgen report examples/checkout.yaml -o out/checkout.html -o out/checkout.pdf
@@ -12,6 +12,9 @@ test: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py $(if $(TREES),--trees "$(TREES)") $(ROWS)
+
+picture: demo
+	pdftoppm -png -r 110 -singlefile out/checkout.pdf docs/page-1
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

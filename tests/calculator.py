@@ -61,7 +61,7 @@ def value(text, symbols):
 
 
 def check_step(formulas):
-    """Definitions give values to symbols; each equation must hold in symbols and in numbers. Returns how many."""
+    """Each equation must hold in numbers, and in the symbols defined before it. Returns their count."""
     symbols, count = {}, 0
     for formula in formulas:
         name, *sides = (side.strip() for side in re.split("[=≈]", tidy(formula)))

@@ -21,18 +21,19 @@ PROBE = """
 function measure(frame) {
   const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
   const box = element => element.getBoundingClientRect();
+  const loaded = [...page.fonts].filter(font => font.status == "loaded");
   return {
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-    fonts: [...new Set([...page.fonts].filter(font => font.status == "loaded").map(font => font.family))].sort(),
+    fonts: [...new Set(loaded.map(font => font.family))].sort(),
     stacked: all("mfrac").map(each => box(each.children[0]).bottom <= box(each.children[1]).top),
     smallestLabel: Math.min(...all("svg text").map(each => box(each).height)),
-    clippedLabels: all("svg text").filter(each => box(each).right > box(each.closest("svg")).right + 1).length,
+    clippedLabels: all("svg text").filter(t => box(t).right > box(t.closest("svg")).right + 1).length,
     navigation: frame.contentWindow.getComputedStyle(page.querySelector("nav")).position,
   };
 }
 onload = async () => {
   const frames = [...document.querySelectorAll("iframe")];
-  for (const frame of frames) { frame.contentDocument.body.offsetHeight; await frame.contentDocument.fonts.ready; }
+  for (const {contentDocument: page} of frames) { page.body.offsetHeight; await page.fonts.ready; }
   document.body.textContent = "RESULT" + JSON.stringify(frames.map(measure)) + "END";
 };
 </script>

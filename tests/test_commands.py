@@ -33,7 +33,8 @@ def test_each_example_passes_its_gate_and_its_results_fit_their_schema(cli, path
 
 def test_evaluate_names_the_component_that_leaves_a_figure_unknown(cli, write):
     path = write(
-        "components: {cdn: {availability: 99.9%}, a: {mtbf: 1y, mttr: 1h}}\narchitectures: {x: {series: [cdn, a]}}"
+        "components: {cdn: {availability: 99.9%}, a: {mtbf: 1y, mttr: 1h}}\n"
+        "architectures: {x: {series: [cdn, a]}}"
     )
     assert "no mttr or mtbf is given for 'cdn'" in cli("evaluate", path).out
     result = json.loads(cli("evaluate", path, "--format", "json").out)["architectures"]["x"]

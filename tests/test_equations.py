@@ -36,8 +36,9 @@ def test_the_check_catches_a_wrong_result_and_a_wrong_symbol():
         check_step(["q = 0.002", "F ≈ q**(2) = 0.001**(2) = 1×10**(-6)"])
 
 
-def equations_of(group, node="{availability: 0.9999, mttr: 4h}"):
-    text = f"components: {{node: {node}, other: {{availability: 0.999, mttr: 4h}}}}\narchitectures: {{main: {group}}}"
+def equations_of(group):
+    components = "{node: {availability: 0.9999, mttr: 4h}, other: {availability: 0.999, mttr: 4h}}"
+    text = f"components: {components}\narchitectures: {{main: {group}}}"
     steps, _ = derivation(explain(spec_of(text)).architectures["main"])
     return {equation.result.name: equation for equation in steps[0].equations}
 

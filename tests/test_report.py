@@ -154,7 +154,8 @@ def test_with_no_proposal_one_miss_fails_the_document_as_it_does_the_gate():
 
 
 def test_a_design_that_is_too_risky_does_not_pass():
-    text = "target: 99.8%\nmax_miss_probability: 5%\ncomponents: {a: {mtbf: 4000h, mttr: 4h}}\narchitectures: {main: a}"
+    text = "target: 99.8%\nmax_miss_probability: 5%\n"
+    text += "components: {a: {mtbf: 4000h, mttr: 4h}}\narchitectures: {main: a}"
     assert "✗ main meets its target of 99.8% on average, but not the limit" in summary_of(text)
     assert "✓ main meets" in summary_of(text.replace("5%", "50%"))
 

@@ -208,8 +208,8 @@ class _Builder:
     def _warn_of_overlap(self, block: Block, triggers: int) -> None:
         names = listed(each.name for each in components_under(*self._graph.events_in(triggers)))
         text = (
-            f"one failure of {names} starts a restore or failover in one member of this group and hits another "
-            "at the same time. These are taken as independent, which understates the downtime; "
+            f"one failure of {names} starts a restore or failover in one member of this group and hits "
+            "another at the same time. These are taken as independent, which understates the downtime; "
             "state the restore or failover on this group as well, and compare with 'specgen simulate'"
         )
         self._messages.append(warning_at(block.location, text))

@@ -73,6 +73,7 @@ class Equation:
     result: Symbol
     right: Expression
     is_exact: bool
+    digits: int
     model: float | None  # the model's own value, to set beside the result
 
     @property
@@ -159,5 +160,7 @@ class Working:
         if not value.is_finite():
             return unknown
         known = model if model is not None and math.isfinite(model) else None
-        self.equations.append(Equation(label, result := Symbol(name, value, unit), right, is_exact, known))
+        self.equations.append(
+            Equation(label, result := Symbol(name, value, unit), right, is_exact, self.digits, known)
+        )
         return result

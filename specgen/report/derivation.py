@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import partial
 from typing import NamedTuple
 
 from specgen import formats
@@ -13,6 +14,7 @@ from specgen.engine.graph import overlap_of
 from specgen.engine.model import Model
 from specgen.engine.odds import Odds, any_down
 from specgen.formats import short
+from specgen.messages import listed
 from specgen.report.algebra import DIGITS, Equation, Operation, Symbol, Working, product, symbol, total
 from specgen.report.closed_forms import GroupForms, hours
 from specgen.spec.types import HOURS_PER_YEAR, ON_TARGET_TOLERANCE, Block, Component, Member
@@ -31,63 +33,63 @@ class Step(NamedTuple):
 def derivation(analysis: Analysis) -> tuple[list[Step], int]:
     """The steps, and how many blocks were too small to get one."""
     model = analysis.model
-    parts, groups, top = (
-        model.structure.parts,
-        model.structure.groups,
-        model.spec.resolve(model.architecture.body),
-    )
+    top = model.spec.resolve(model.architecture.body)
     digits = max(DIGITS, formats.digits_to_tell(model.top.down, model.architecture.target))
-
-    def own_share(block: Block) -> float:
-        group = groups.get(block)
-        nodes = (group.core, *group.overheads.values()) if group else (parts[block].down,)
-        return sum(model.odds(node).down for node in nodes)
-
-    blocks = [item for item in parts if isinstance(item, Block) and item is not top]
-    ranked = sorted(
-        (each for each in blocks if each in groups or len(each.parts) > 1), key=own_share, reverse=True
-    )
-    chosen = [each for each in ranked if each in groups][:_MOST_GROUPS]
-    chosen += [each for each in ranked if each not in groups][:_MOST_SERIES]
-    left_out = len(ranked) - len(chosen)
-    chosen.sort(key=lambda block: parts[block].down.number)
-    steps = [_block_step(model, block, short(name_of(model.spec, block)), DIGITS) for block in chosen]
+    inner = [item for item in model.structure.parts if isinstance(item, Block) and item is not top]
+    groups = [block for block in inner if block.kind != "series"]
+    series = [block for block in inner if block.kind == "series" and len(block.parts) > 1]
+    chosen = [*_largest(model, groups, _MOST_GROUPS), *_largest(model, series, _MOST_SERIES)]
+    chosen.sort(key=lambda each: model.structure.parts[each[1][0]].down.number)
+    steps = [_with_twins(model, step, blocks[1:]) for step, blocks in chosen]
     if isinstance(top, Block):
         steps.append(_block_step(model, top, "The whole architecture", digits))
-    steps += _shared_parts_step(analysis, digits)
-    steps.append(_result_step(model, digits))
+    steps += [*_shared_parts_step(analysis, digits), _result_step(model, digits)]
+    left_out = len(groups) + len(series) - sum(len(blocks) for _, blocks in chosen)
     return [step for step in steps if step.equations], left_out
 
 
+def _largest(model: Model, blocks: Sequence[Block], most: int) -> list[tuple[Step, list[Block]]]:
+    """Steps for the blocks with most downtime of their own, each with all the blocks that it serves."""
+
+    def own_downtime(block: Block) -> float:
+        group = model.structure.groups.get(block)
+        nodes = (group.core, *group.overheads.values()) if group else (model.structure.parts[block].down,)
+        return sum(model.odds(node).down for node in nodes)
+
+    found: dict[object, tuple[Step, list[Block]]] = {}
+    for block in sorted(blocks, key=own_downtime, reverse=True):
+        step = _block_step(model, block, short(name_of(model.spec, block)), DIGITS)
+        key = step.text, *(equation.right for equation in step.equations)
+        if key not in found and len(found) == most:
+            break
+        found.setdefault(key, (step, []))[1].append(block)
+    return list(found.values())
+
+
+def _with_twins(model: Model, step: Step, twins: Sequence[Block]) -> Step:
+    names = listed(name_of(model.spec, block) for block in twins)
+    return (
+        step._replace(text=f"{step.text} The same formulas and numbers hold for {names}.") if twins else step
+    )
+
+
 def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
-    working = Working(digits)
-    odds = model.odds(model.structure.parts[block].down)
-    if group := model.structure.groups.get(block):
+    working, structure = Working(digits), model.structure
+    odds, group = model.odds(structure.parts[block].down), structure.groups.get(block)
+    parts = [structure.parts.get(model.spec.resolve(member)) for member in block.parts]
+    is_shared = bool(overlap_of(part.down for part in parts if part)[1] or (group and group.is_tangled))
+    if group:
         terms = GroupForms(model, group, working).terms()
         if block.depends_on:
             needed = any_down(_odds(model, block.depends_on)).down
             terms.append(symbol("U_needs", needed, "something that the group depends on is down"))
         if len(terms) > 1:
             working.derive("In all", "U", total(terms), odds.down)
-        text, is_shared = f"{describe_group(block)}.", group.is_tangled
-        text = f"{text[0].upper()}{text[1:]}"
+        text = f"{describe_group(block)}."
     else:
-        _series(model, block, odds, working)
-        text = "Every part must be up. U is a part's unavailability, from the model"
-        text += (
-            ", and m its mean uptime."
-            if any(each.result.name == "MTBF" for each in working.equations)
-            else "."
-        )
-        is_shared = False
-    items = [model.structure.parts.get(model.spec.resolve(member)) for member in block.parts]
-    is_shared = is_shared or bool(overlap_of(part.down for part in items if part)[1])
+        text = _series(model, block, working, is_exact=not is_shared)
     if any(abs(equation.deviation) > NOTABLE for equation in working.equations):
-        why = (
-            "takes the parts as independent, and these share failures"
-            if is_shared
-            else "is only a first-order estimate"
-        )
+        why = "takes as independent what shares failures" if is_shared else "is only a first-order estimate"
         text += f" The closed form is over {NOTABLE:.0%} off where marked, because it {why}."
     return Step(title, text, tuple(working.equations))
 
@@ -105,28 +107,26 @@ def _odds(model: Model, members: Sequence[Member]) -> list[Odds]:
     return [model.odds(model.structure.parts[model.spec.resolve(member)].down) for member in members]
 
 
-def _series(model: Model, block: Block, odds: Odds, working: Working) -> None:
+def _series(model: Model, block: Block, working: Working, *, is_exact: bool) -> str:
+    """Write the equations down, and return the text that introduces them."""
+    odds, derive = model.odds(model.structure.parts[block].down), partial(working.derive, is_exact=is_exact)
     names = [short(name_of(model.spec, member)) for member in block.parts]
     parts = list(zip(names, _odds(model, block.parts), strict=True))
     if len(parts) > _MOST_TERMS + 1:
         parts.sort(key=lambda part: -part[1].down)
         rest = parts[_MOST_TERMS:]
         parts[_MOST_TERMS:] = [(f"the {len(rest):,} other parts", any_down(each for _, each in rest))]
-    downs = [
-        symbol(f"U_{n}", each.down, name, digits=working.digits) for n, (name, each) in enumerate(parts, 1)
-    ]
-    down = working.derive(
-        "Unavailability", "U", 1 - product(1 - each for each in downs), odds.down, is_exact=True
-    )
-    if block is model.spec.resolve(model.architecture.body):
-        uptimes = [
-            symbol(f"m_{n}", each.mean_up, name, "h") for n, (name, each) in enumerate(parts, 1) if each.rate
-        ]
-        if not uptimes:
-            return
-        rate = working.derive("Failure rate", "f", total(1 / m for m in uptimes), unit="/h", is_exact=True)
-        mtbf = working.derive("Time between outages", "MTBF", 1 / rate, odds.mean_up, unit="h", is_exact=True)
-        working.derive("Length of an outage", "MTTR", mtbf * down, odds.mean_down, unit="h")
+    numbered = [(n, name, each) for n, (name, each) in enumerate(parts, 1)]
+    downs = [symbol(f"U_{n}", each.down, name, digits=working.digits) for n, name, each in numbered]
+    down = derive("Unavailability", "U", 1 - product(1 - each for each in downs), odds.down)
+    text = "Every part must be up. U is a part's unavailability, from the model"
+    if block is not model.spec.resolve(model.architecture.body) or not odds.rate > 0:
+        return f"{text}."
+    uptimes = [symbol(f"m_{n}", each.mean_up, name, "h") for n, name, each in numbered if each.rate]
+    rate = derive("Failure rate", "f", total(1 / m for m in uptimes), unit="/h")
+    mtbf = derive("Time between outages", "MTBF", 1 / rate, odds.mean_up, unit="h")
+    derive("Length of an outage", "MTTR", mtbf * down, odds.mean_down, unit="h", is_exact=False)
+    return f"{text}, and m its mean uptime."
 
 
 def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:

@@ -72,12 +72,15 @@ def _item(item: Item, width: float) -> Drawing:
     return _framed(item, body, inside)
 
 
-def _caption(item: Item, width: float) -> tuple[list[Shape], float, float]:
-    """The label and the notes from the top left corner, with their width and height."""
+def _caption(item: Item, width: float, spare: float = 0.0) -> tuple[list[Shape], float, float]:
+    """The label and the notes from the top left corner, with their width and height.
+
+    The notes share a line if that needs no more than the `spare` width.
+    """
     style = "single-point" if item.is_single_point else "label"
     lines = [(line, style) for line in wrapped(item.marked_label, width, _LABEL, is_bold=True) if line]
     together = " · ".join(item.notes)
-    notes = [together] if item.notes and text_width(together, _NOTE) <= width else item.notes
+    notes = [together] if item.notes and text_width(together, _NOTE) <= spare else item.notes
     lines += [(line, "note") for note in notes for line in wrapped(note, width, _NOTE)]
     shapes = [
         Shape("text", 0, _LINE * row - 3, style=kind, text=text) for row, (text, kind) in enumerate(lines, 1)
@@ -145,7 +148,7 @@ def _stacked(member: Item, copies: int, width: float) -> Drawing:
 
 def _framed(item: Item, body: Drawing, width: float) -> Drawing:
     room = min(width, max(body.width, _NARROWEST_FRAME))
-    caption, caption_wide, caption_high = _caption(item, room)
+    caption, caption_wide, caption_high = _caption(item, room, body.width)
     chips, chips_wide, chips_high = _attachments(item, min(width, room + 30))
     wide = max(body.width, caption_wide, chips_wide) + 2 * _PAD
     left, top = (wide - body.width) / 2, caption_high + 8

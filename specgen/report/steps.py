@@ -1,7 +1,7 @@
 """Steps of a derivation as the templates show them."""
 
 from specgen import formats
-from specgen.report.algebra import DIGITS, Equation, Symbol, symbols_in
+from specgen.report.algebra import Equation, Symbol, symbols_in
 from specgen.report.derivation import NOTABLE, Step
 from specgen.report.notation import HTML, LATEX, MATHML, TEXT, Notation, lines_of, name_of, value_of
 from specgen.report.view import Definition, EquationView, Formula, StepView
@@ -37,9 +37,10 @@ def _equation(equation: Equation) -> EquationView:
         f"\\begin{{aligned}}\n{aligned}\n\\end{{aligned}}",
         "".join(text),
     )
-    digits = max(DIGITS, len(equation.result.value.as_tuple().digits))
     model = (
-        "" if equation.model is None else f"{formats.number(equation.model, digits)} {equation.result.unit}"
+        ""
+        if equation.model is None
+        else f"{formats.number(equation.model, equation.digits)} {equation.result.unit}"
     )
     is_long = len(formula.text) > _LONGEST_LINE
     return EquationView(equation.label, formula, is_long, model.strip(), _difference(equation.deviation))

@@ -16,6 +16,7 @@ from specgen.report.fonts import font_faces
 from specgen.report.view import Report
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(ms|s|min|h|days|years)\b)")
 _OPENS_A_BLOCK = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)](?= |$))")
 
 
@@ -51,6 +52,7 @@ def _environment(folder: Path | None, is_html: bool) -> jinja2.Environment:
         return Markup(environment.loader.get_source(environment, name)[0])
 
     environment.filters["markdown"] = markup.as_html if is_html else markup.as_markdown
+    environment.filters["glued"] = lambda text: _BEFORE_A_UNIT.sub("\xa0", text)
     environment.globals |= {"source": source, "font_faces": lambda: Markup(font_faces())}
     return environment
 

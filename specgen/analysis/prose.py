@@ -95,8 +95,8 @@ def ranges(analysis: Analysis) -> str | None:
     return f"{text}. The range that matters most is the {short(found.swings[0].input, 80)}."
 
 
-def unknown(analysis: Analysis) -> str | None:
-    if names := analysis.metrics.components_without_mttr:
+def unknown(*analyses: Analysis) -> str | None:
+    if names := dict.fromkeys(name for each in analyses for name in each.metrics.components_without_mttr):
         return f"Counts and lengths shown as {formats.UNKNOWN} need an mttr or mtbf for {listed(names)}."
     return None
 

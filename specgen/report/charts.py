@@ -46,7 +46,7 @@ def _span(style: str, start: float, end: float) -> Span:
 
 
 def _label(analysis: Analysis) -> str:
-    return short(title_of(analysis.model.architecture), 34)
+    return short(title_of(analysis.model.architecture), 40)
 
 
 def _chart(
@@ -100,7 +100,7 @@ def causes_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
     return _chart(
         bars,
         [Tick(n, f"{n}%") for n in range(0, 101, 25)],
-        list(formats.CAUSES.items()),
+        [item for item in formats.CAUSES.items() if any(each.metrics.causes[item[0]] for each in analyses)],
         "Share of downtime by cause. " + "; ".join(words),
     )
 

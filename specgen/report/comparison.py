@@ -38,7 +38,7 @@ def comparison(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> C
         table(
             _READERS,
             _readers,
-            " ".join(dict.fromkeys(tables.sentences(_READERS_NOTE, *map(prose.unknown, every)))),
+            " ".join(tables.sentences(_READERS_NOTE, prose.unknown(*every))),
         ),
         table(
             columns("", "To run", "Downtime", "Total", "Target")[1:],

@@ -1,9 +1,13 @@
-"""An outline as a Mermaid flowchart."""
+"""An outline as a Mermaid flowchart.
+
+Mermaid makes no room for a long subgraph title, so what is said of a group goes into a node.
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, pairwise
 
+from specgen.formats import short
 from specgen.report.outline import Item
 
 
@@ -14,28 +18,48 @@ def flowchart(item: Item) -> str:
     return "\n  ".join(lines)
 
 
-def _label(item: Item) -> str:
-    rows = [item.marked_label, *item.notes]
-    rows += [f"{label} {', '.join(chip.marked_label for chip in chips)}" for label, chips in item.attached]
+def _label(rows: Iterable[str]) -> str:
     # Mermaid reads Markdown, HTML and mathematics in a label, but not in its character codes.
-    coded = [re.sub(r"[^\w ,.%▲◇…-]|_", lambda found: f"#{ord(found[0])};", row) for row in rows if row]
-    return '"' + (("; " if item.members else "<br>").join(coded) or " ") + '"'
+    coded = [re.sub(r"[^\w ,.%▲◇×…-]|_", lambda found: f"#{ord(found[0])};", row) for row in rows if row]
+    return f'"{"<br>".join(coded) or " "}"'
+
+
+def _facts(item: Item) -> list[str]:
+    attached = [f"{label} {', '.join(chip.marked_label for chip in chips)}" for label, chips in item.attached]
+    return [*item.notes, *attached]
 
 
 def _add(item: Item, lines: list[str], numbers: Iterator[int]) -> tuple[str, str]:
     """Returns the nodes at which the wire enters and leaves."""
     name = f"n{next(numbers)}"
+    if item.kind == "replicas" and not (copy := item.members[0]).members:
+        availability, *needs = _facts(copy)
+        rows = [
+            item.marked_label,
+            f"{item.copies:,} × {copy.marked_label} at {availability}",
+            *needs,
+            *_facts(item),
+        ]
+        return _box(name, f"[[{_label(rows)}]]", copy, lines)
     if not item.members:
-        lines.append(f"{name}[[{_label(item)}]]" if item.kind == "closed" else f"{name}[{_label(item)}]")
-        lines += [f"class {name} single"] * item.is_single_point + [f"class {name} shared"] * item.is_shared
-        return name, name
-    is_framed = bool(item.label or item.notes or item.attached)
-    lines += [f"subgraph {name}[{_label(item)}]"] * is_framed
+        return _box(name, f"[{_label([item.marked_label, *_facts(item)])}]", item, lines)
+    is_framed = bool(item.label) or item.kind == "replicas"
+    lines += [f"subgraph {name}[{_label([short(item.marked_label, 24)])}]"] * is_framed
     ends = [_add(member, lines, numbers) for member in item.members]
+    if facts := _facts(item):
+        lines.append(f"{name}in({_label([f'{item.copies:,} copies' * (item.copies > 1), *facts])})")
     if item.kind == "parallel":
-        lines += [f'{name}a((" "))', f'{name}b((" "))']
-        lines += [line for first, last in ends for line in (f"{name}a --- {first}", f"{last} --- {name}b")]
-        ends = [(f"{name}a", f"{name}b")]
+        lines.append(f'{name}out((" "))')
+        lines += [line for first, last in ends for line in (f"{name}in --- {first}", f"{last} --- {name}out")]
+        ends = [(f"{name}in", f"{name}out")]
+    elif facts:
+        ends.insert(0, (f"{name}in", f"{name}in"))
     lines += [f"{before[1]} --- {after[0]}" for before, after in pairwise(ends)]
     lines += ["end"] * is_framed
     return ends[0][0], ends[-1][1]
+
+
+def _box(name: str, shape: str, item: Item, lines: list[str]) -> tuple[str, str]:
+    lines.append(name + shape)
+    lines += [f"class {name} single"] * item.is_single_point + [f"class {name} shared"] * item.is_shared
+    return name, name

@@ -101,7 +101,7 @@ def _side_by_side(explanation: Explanation, shown: Sequence[Analysis], focus: An
         verdict = tables.verdict_cell(prose.passes(each), formats.short(target.text, 14) if target else "")
         if each.metrics.meets_target and prose.is_too_risky(each):
             verdict = Cell("✗ too risky", "bad", verdict.note)
-        name = name_cell(explanation, each, 30)
+        name = name_cell(explanation, each, 40 if len(shown) <= _ROOMY else 28)
         rows.append(row(name, availability, downtime, outages, length, verdict, is_focus=each is focus))
     titles = columns(
         "Architecture", "Availability", "Downtime a year", "Outages a year", "Mean outage", "Target"

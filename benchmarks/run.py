@@ -39,8 +39,7 @@ def main() -> int:
             table.append(f"| {name} | {str(reason).replace('|', '/')} | | | | {verdict} |")
             all_hold &= is_skipped
     clock = "CPU" if options.cpu else "elapsed"
-    print("\n".join(table))
-    print(f"\nMedian {clock} time of {options.repeats} runs, on {_hardware()}.")
+    print("\n".join([*table, "", f"Median {clock} time of {options.repeats} runs, on {_hardware()}."]))
     return 0 if all_hold else 1
 
 

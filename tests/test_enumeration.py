@@ -103,3 +103,15 @@ def test_a_failure_that_starts_a_failover_and_takes_the_backup_gets_a_warning(zo
     spec = {"components": components, "architectures": {"main": {"parallel": [zone, pair]}}}
     warnings = specgen.evaluate(specgen.loads(json.dumps(spec))).warnings
     assert sum("understates the downtime" in warning.text for warning in warnings) == count
+
+
+def test_nested_active_active_groups_hit_as_many_users_as_one_flat_group():
+    standby, shared_out = {"mode": "active-standby", "time": "12s"}, {"mode": "active-active", "time": "0s"}
+    cell = {"replicas": 2, "of": "app", "across": ["east", "west"], "failover": shared_out}
+    spec = {
+        "components": {"db": {"mtbf": "30d", "mttr": "10min"}, "app": {"availability": "100%"}},
+        "blocks": {name: {"replicas": 3, "of": "db", "failover": standby} for name in ("east", "west")},
+        "architectures": {"main": {"replicas": 4, "of": cell, "failover": shared_out}},
+    }
+    # Each user is behind one of the two databases, and sits out its failovers.
+    assert evaluated(spec).unavailability == pytest.approx(12 / (30 * 86400), rel=1e-3)

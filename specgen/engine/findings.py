@@ -11,9 +11,9 @@ from specgen.engine.odds import NEVER_DOWN, Odds
 from specgen.engine.structure import Structure
 from specgen.formats import duration, percent
 from specgen.messages import Message, quoted, warning_at
-from specgen.spec.types import Component, Target
+from specgen.spec.types import ON_TARGET_TOLERANCE, Component, Target
 
-_LONGER = 1.05  # a failover as long as the repair is the classic cold standby, and no mistake
+_LONGER = 1.001  # a failover as long as the repair is the classic cold standby, and no mistake
 
 
 def stages(model: Model) -> dict[Cause, Odds]:
@@ -90,7 +90,8 @@ def model_warnings(model: Model, target: Target | None) -> list[Message]:
     found = [*model.structure.warnings, *_slow_failovers(model)]
     if target and not target.is_met_by(model.top.down):
         for component in single_points_of_failure(model.structure):
-            if not target.is_met_by(down := component.figures.unavailability):
+            # One that only just meets the target leaves nothing for the rest, which is what misses it.
+            if (down := component.figures.unavailability) > target.unavailability * (1 - ON_TARGET_TOLERANCE):
                 text = (
                     f"{quoted(component.name)} alone rules out the target of {target.text} for architecture "
                     f"{quoted(model.architecture.name)}: it is a single point of failure at {percent(down)}; "

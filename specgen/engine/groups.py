@@ -49,6 +49,14 @@ def in_series(graph: Graph, parts: Sequence[Part]) -> Part:
     )
 
 
+def _unshared(switching: Node) -> tuple[Node, float]:
+    """The failover within `switching`, and the share of users that it hits."""
+    share = 1.0
+    while switching.children and isinstance(first := switching.children[0], Share):
+        share, switching = share * first.share, switching.children[1]
+    return switching, share
+
+
 class GroupBuilder:
     """Each public method builds the group in one way. `add` registers an event with the copy that owns it."""
 
@@ -162,11 +170,27 @@ class GroupBuilder:
         return self._graph.any_of(part for each in parts for part in each if part in common), rests
 
     def _passed_up(self, counted: Sequence[Part]) -> Node:
-        uses = Counter(node for member in counted for node in series_parts(member.switching))
-        return self._graph.any_of([self._for_share(node, count) for node, count in uses.items()])
+        if not self._is_shared_out:
+            return self._graph.any_of(member.switching for member in counted)
+        # A user is on one member, so the shares of users that the same failover hits through each add up.
+        routes: dict[Node, Counter[Node]] = {}
+        members_hit: dict[Node, float] = {}
+        for member in counted:
+            spared: dict[Node, float] = {}
+            for node in series_parts(member.switching):
+                source, share = _unshared(node)
+                routes.setdefault(source, Counter())[node] += 1
+                spared[source] = spared.get(source, 1.0) * (1 - share)
+            for source, share in spared.items():
+                members_hit[source] = members_hit.get(source, 0.0) + 1 - share
+        hits = [
+            next(iter(uses.items())) if len(uses) == 1 else (source, members_hit[source])
+            for source, uses in routes.items()
+        ]
+        return self._graph.any_of([self._for_share(node, members) for node, members in hits])
 
-    def _for_share(self, switching: Node, members: int) -> Node:
-        if not self._is_shared_out or members == self._block.size:
+    def _for_share(self, switching: Node, members: float) -> Node:
+        if not self._is_shared_out or members >= self._block.size:
             return switching
         return self._graph.all_of(self._add(Share(members / self._block.size)), switching)
 

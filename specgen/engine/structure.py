@@ -26,6 +26,7 @@ class Structure(NamedTuple):
     copies: Counter[Component]  # how many there are of each, after replication
     crewed: dict[Crewed, int]  # likewise
     shared: set[Component | Block]  # what is used in several places, or by several copies
+    understated: list[Block]  # groups whose members' overheads are far from independent
     warnings: list[Message]
 
 
@@ -61,11 +62,14 @@ class _Builder:
         self._copies = [self._outside]
         self._messages: list[Message] = []
         self._shared: set[Component | Block] = set()
+        self._understated: list[Block] = []
         self._parts_built = 0
 
     def structure(self) -> Structure:
         top = unwind(self._part(self._architecture.body, self._outside))
-        structure = Structure(self._graph, top, {}, {}, Counter(), {}, self._shared, self._messages)
+        structure = Structure(
+            self._graph, top, {}, {}, Counter(), {}, self._shared, self._understated, self._messages
+        )
         totals: dict[_Copy | None, int] = {None: 1}
         for copy in self._copies:
             total = totals[copy] = totals[copy.parent] * copy.stands_for
@@ -206,6 +210,7 @@ class _Builder:
         self._messages.append(Message(block.location, text))
 
     def _warn_of_overlap(self, block: Block, triggers: int) -> None:
+        self._understated.append(block)
         names = listed(each.name for each in components_under(*self._graph.events_in(triggers)))
         text = (
             f"one failure of {names} starts a restore or failover in one member of this group and hits "

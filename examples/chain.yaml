@@ -17,12 +17,14 @@ blocks:
   application pair:
     replicas: 2
     of: application
+    source: assumption
     common_cause: 5%      # a bad release takes both
     failover: {mode: active-active, time: 30s}
 
   database pair:
     replicas: 2
     of: database
+    source: assumption
     restore_time: 4h
     failover: {mode: active-standby, time: 10min, fault_probability: 5%, fault_recovery: 2h}
 

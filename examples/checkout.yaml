@@ -49,6 +49,7 @@ blocks:
   web tier:
     replicas: 6
     of: web
+    source: assumption
     need: 4   # peak load needs four, so a zone can go
     across: [zone-a, zone-b, zone-c]
     failover: {mode: active-active, time: 10s}   # until the health check notices
@@ -56,6 +57,7 @@ blocks:
   database:
     replicas: 2
     of: db
+    source: assumption
     across: [zone-a, zone-b]
     restore_time: 2h
     failover: &promotion
@@ -73,6 +75,7 @@ blocks:
       - name: west database
         replicas: 2
         of: db
+        source: assumption
         across: [zone-d, zone-e]
         restore_time: 2h
         failover: *promotion
@@ -86,7 +89,12 @@ architectures:
       - identity
       - region-east
       - zone-a
-      - {name: web pool, replicas: 5, of: web, need: 4, failover: {mode: active-active, time: 10s}}
+      - name: web pool
+        replicas: 5
+        of: web
+        source: assumption
+        need: 4
+        failover: {mode: active-active, time: 10s}
       - db
 
   three-zones:
@@ -103,4 +111,5 @@ architectures:
       - identity
       - name: regions
         parallel: [east, west]
+        source: assumption
         failover: {mode: active-standby, time: 15min, fault_probability: 10%}

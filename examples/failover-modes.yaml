@@ -17,6 +17,7 @@ architectures:
     description: The spare is started and loaded by hand.
     replicas: 2
     of: server
+    source: assumption
     failover: {mode: active-standby, time: 2h, fault_probability: 5%}
 
   hot-standby:
@@ -24,6 +25,7 @@ architectures:
     description: The spare is running and up to date. Only a failure of the active server stops users.
     replicas: 2
     of: server
+    source: assumption
     failover: {mode: active-standby, time: 6min, fault_probability: 1%}
 
   cluster:
@@ -31,6 +33,7 @@ architectures:
     description: Both servers work, and a failure of either pauses everyone while the cluster re-forms.
     replicas: 2
     of: server
+    source: assumption
     failover: {mode: cluster, time: 5min, fault_probability: 1%}
 
   active-active:
@@ -38,4 +41,5 @@ architectures:
     description: Each server has half the users, and only those reconnect. The other is known to work.
     replicas: 2
     of: server
+    source: assumption
     failover: {mode: active-active, time: 3s, fault_probability: 0.1%}

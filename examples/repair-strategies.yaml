@@ -22,6 +22,7 @@ architectures:
     title: One spare, one crew
     replicas: 4
     of: node
+    source: assumption
     need: 3
     repair: sequential
     restore_time: 2h
@@ -30,6 +31,7 @@ architectures:
     title: One spare, a crew for each node
     replicas: 4
     of: node
+    source: assumption
     need: 3
     repair: parallel
     restore_time: 2h
@@ -39,6 +41,7 @@ architectures:
     title: Two spares, one crew
     replicas: 5
     of: node
+    source: assumption
     need: 3
     repair: sequential
     restore_time: 2h

@@ -1,5 +1,6 @@
 """Errors and warnings that point at a place in a spec."""
 
+import os
 import unicodedata
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -104,3 +105,16 @@ def listed(names: Iterable[str], most: int = 5) -> str:
     if len(shown) > most:
         shown[most - 1 :] = [f"{len(shown) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def crash_text(error: BaseException) -> str:
+    """What to say of an error that is no fault of the user's. SPECGEN_DEBUG prints its traceback too."""
+    if isinstance(error, MemoryError):
+        return "out of memory; give it more, or split the spec"
+    if isinstance(error, SetupError):
+        return str(error)
+    if os.environ.get("SPECGEN_DEBUG"):
+        import traceback
+
+        traceback.print_exception(error)
+    return f"internal error ({error!r}); please report it, with the output under SPECGEN_DEBUG=1"

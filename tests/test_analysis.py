@@ -78,8 +78,8 @@ def test_cut_sets_fold_like_replicas():
         {
             "zone-a + the other web": 0.001 * 0.01,
             "zone-a + zone-b": 0.001 * 0.002,
-            "all 3 web": 0.01**3,
-            "zone-b + both other web": 0.002 * 0.01**2,
+            "all 3 copies of web": 0.01**3,
+            "zone-b + the other 2 copies of web": 0.002 * 0.01**2,
         }
     )
 
@@ -161,9 +161,36 @@ def test_replicas_are_added_until_they_suffice():
     text = (
         "target: 7 nines\ncomponents: {a: {availability: 99%}}\narchitectures: {main: {replicas: 2, of: a}}"
     )
-    assert "Add 2 more replicas to 2 × a (2 → 4)" in [
+    assert "Add 2 more replicas to the a group (2 → 4, still 1 needed)" in [
         c["description"] for c in explained(text)["sufficient_changes"]
     ]
+
+
+def test_active_active_takes_each_members_own_failover_time():
+    text = """
+        components: {a: {mtbf: 1000h, mttr: 1h}, b: {mtbf: 4000h, mttr: 1h}}
+        architectures: {main: {parallel: [a, b], failover: {mode: active-standby, time: {a: 45s, b: 10min}}}}
+    """
+
+    def results(text):
+        return [c["unavailability"] for c in explained(text)["improvements"] if c["kind"] == "active_active"]
+
+    assert results(text) == [
+        pytest.approx(results_of(text.replace("standby", "active"))["main"].unavailability)
+    ]
+    assert results(text.replace(", b: 10min", "")) == []
+
+
+def test_a_design_that_is_too_risky_is_not_the_cheapest_and_a_cost_may_name_its_period():
+    text = """
+        target: 99.8%
+        max_miss_probability: 5%
+        components: {a: {mtbf: 4000h, mttr: 4h, cost: 10/day}}
+        architectures: {one: a, two: {replicas: 2, of: a}}
+    """
+    result = as_json(explain(spec_of(text)))
+    assert result["architectures"]["one"]["meets_target"]
+    assert (result["cheapest"], result["architectures"]["two"]["cost"]["total"]) == ("two", 7300)
 
 
 def test_no_single_change_suffices(cli, write):

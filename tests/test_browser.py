@@ -26,8 +26,8 @@ function measure(frame) {
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     fonts: [...new Set(loaded.map(font => font.family))].sort(),
     stacked: all("mfrac").map(each => box(each.children[0]).bottom <= box(each.children[1]).top),
-    smallestLabel: Math.min(...all("svg text").map(each => box(each).height)),
-    clippedLabels: all("svg text").filter(t => box(t).right > box(t.closest("svg")).right + 1).length,
+    smallestLabel: Math.min(...all("svg text, .drawing span").map(each => box(each).height)),
+    clippedLabels: all(".drawing span").filter(t => box(t).right > box(t.parentNode).right + 1).length,
     navigation: frame.contentWindow.getComputedStyle(page.querySelector("nav")).position,
   };
 }

@@ -75,7 +75,7 @@ def test_a_closed_form_that_is_far_off_is_pointed_out():
     )
     markdown = document_of(text).text("markdown")
     assert "= 1.05" in markdown
-    assert "Failures (model: 0.451; **formula 2.3× too high**)" in markdown
+    assert "Failures (model: 0.451; **closed form 2.3× higher**)" in markdown
 
 
 def test_shared_parts_show_cut_sets_and_what_independence_would_claim():

@@ -121,7 +121,7 @@ REFUSALS = {
     },
     quantities.probability: {"1% or 100%": ["1", "+1"], "over 100%": ["101", "3 in 2", "1 in 0"]},
     numbers.whole_number: {"octal": ["010"], "not a count": ["2.5", "-1", "0x10", "true", "2 of 3", "²"]},
-    numbers.amount: {"12 or 12000": ["12.000 €"], "has a period": ["1000/month"], "not an amount": ["-5"]},
+    numbers.amount: {"12 or 12000": ["12.000 €"], "not an amount": ["-5"]},
 }
 
 

@@ -7,6 +7,7 @@ import os
 import random
 import re
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from calculator import parsed, with_class
@@ -124,7 +125,8 @@ def test_the_html_needs_no_other_file_and_every_link_lands():
 def test_every_figure_and_equation_has_a_text_alternative():
     root = parsed(document_of(FLAGSHIP).text("html"))
     figures = [
-        *root.iter("{http://www.w3.org/2000/svg}svg"),
+        *with_class(root, "drawing"),
+        *with_class(root, "curve"),
         *with_class(root, "chart"),
         *with_class(root, "formula"),
     ]
@@ -158,6 +160,25 @@ def test_a_design_that_is_too_risky_does_not_pass():
     text += "components: {a: {mtbf: 4000h, mttr: 4h}}\narchitectures: {main: a}"
     assert "✗ main meets its target of 99.8% on average, but not the limit" in summary_of(text)
     assert "✓ main meets" in summary_of(text.replace("5%", "50%"))
+
+
+UNDERSTATED = """
+    target: 99.9%
+    components: {zone-a: &zone {mtbf: 30d, mttr: 4h}, zone-b: *zone, db: {mtbf: 1y, mttr: 1h}}
+    architectures:
+      main:
+        parallel:
+          - zone-a
+          - {replicas: 2, of: db, across: [zone-a, zone-b], failover: {mode: cluster, time: 2h}}
+"""
+
+
+def test_page_one_gives_no_tick_to_a_figure_that_is_in_doubt(cli, write):
+    assert "is understated" in summary_of(UNDERSTATED)
+    assert "✓ main" not in summary_of(UNDERSTATED)
+    assert cli("report", write(UNDERSTATED), "--verify", "-o", "out.md").status == 0
+    summary = Path("out.md").read_text("utf-8").partition("## 1.")[0]
+    assert re.search("The simulation disagrees: .* which misses the target", summary)
 
 
 def test_a_hair_below_the_target_is_nowhere_rounded_up_to_it():

@@ -160,3 +160,49 @@ def test_a_range_shared_by_an_anchor_is_one_guess():
         )
     )
     assert (found.low, found.high) == pytest.approx((1e-8, 1e-4), rel=0.05)
+
+
+AWKWARD = {
+    "a failed failover waits on a quick or a slow repair": """
+        target: 99.9%
+        window: 1y
+        components: {hw: {mtbf: 2y, mttr: 24h}, app: {mtbf: 7d, mttr: 5min}}
+        architectures:
+          main:
+            replicas: 2
+            of: {series: [hw, app]}
+            failover: {mode: active-standby, time: 10s, fault_probability: 5%}
+    """,
+    "nested restores come in turn": """
+        target: 99.5%
+        components:
+          san: {mtbf: 4000h, mttr: 1h}
+          db: {mtbf: 4000h, mttr: 4h, depends_on: san}
+          app: {mtbf: 4000h, mttr: 1h, depends_on: database}
+        blocks: {database: {replicas: 2, of: db, restore_time: 2h}}
+        architectures: {main: {replicas: 2, of: app, restore_time: 2h}}
+    """,
+    "short outages come in bursts during a long repair": """
+        target: 99.99%
+        components: {hw: {mtbf: 1y, mttr: 24h}, app: {mtbf: 3d, mttr: 5min}}
+        architectures: {main: {replicas: 3, need: 2, of: {series: [hw, app]}}}
+    """,
+    "the same with unlike members": """
+        target: 99.9%
+        components: {a: {mtbf: 8000h, mttr: 100h}, b: {mtbf: 100h, mttr: 1h}}
+        architectures: {main: {parallel: [a, b]}}
+    """,
+    "one failover fills the budget exactly": """
+        target: 5min/month
+        components: {a: {mtbf: 4000h, mttr: 4h}}
+        architectures: {main: {replicas: 2, of: a, failover: {mode: active-standby, time: 5min}}}
+    """,
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_designs_against_simulated_windows(name):
+    spec, count = spec_of(AWKWARD[name]), 4000 if "1y\n" in AWKWARD[name] else 12000
+    budget = spec.target.unavailability * spec.window * (1 + 1e-6)
+    missed = sum(hours > budget for hours in window_downtimes(spec, "main", count)) / count
+    assert risk_of(AWKWARD[name]).miss_probability == pytest.approx(missed, abs=0.008)

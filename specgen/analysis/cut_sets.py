@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from specgen.analysis.likeliest import Cut, likeliest_cuts
+from specgen.analysis.likeliest import Cut, likeliest_cuts, odds_of
 from specgen.analysis.names import event_name, some_of
 from specgen.engine.graph import CAUSES, Cause, Failure, Increment, Node, Overhead, Share, components_under
 from specgen.engine.model import Model
 from specgen.engine.modules import TooLarge
 
-SEARCHED = 200
+_SEARCHED = 200
 
 
 @dataclass(frozen=True)
@@ -40,13 +40,14 @@ class CutSets:
     are_all: bool
 
 
-def cut_sets(model: Model) -> CutSets:
+def cut_sets(model: Model, top: Node | None = None, most: int = _SEARCHED) -> CutSets:
+    """Of the architecture, or else of the node `top`."""
     try:
-        cuts = likeliest_cuts(model, SEARCHED)
+        cuts = likeliest_cuts(model, top or model.structure.top.down, most)
     except TooLarge:
         return CutSets((), are_all=False)
     # Like combinations are equally likely, so only those as unlikely as the last can have been cut short.
-    floor = cuts[-1].probability * (1 + 1e-6) if len(cuts) == SEARCHED else 0.0
+    floor = cuts[-1].probability * (1 + 1e-6) if len(cuts) == most else 0.0
     folded: dict[object, CutSet] = {}
     for cut in _without_supersets(cuts):
         new = _described(model, cut, has_more_ways=cut.probability <= floor)
@@ -83,7 +84,7 @@ def _without_supersets(cuts: Sequence[Cut]) -> list[Cut]:
 
 
 def _described(model: Model, cut: Cut, *, has_more_ways: bool) -> CutSet:
-    odds = [model.odds(event.larger if isinstance(event, Increment) else event) for event in cut.events]
+    odds = [odds_of(model, event) for event in cut.events]
     ends = sum(each.rate / each.down for each in odds)  # the rate at which one of the events is over
     felt = sorted((event for event in cut.events if not isinstance(event, Share)), key=lambda e: e.number)
     names = Counter(event_name(model.spec, event) for event in felt)

@@ -27,6 +27,17 @@ class Analysis:
     uncertainty: Uncertainty | None
     cost: Cost | None
 
+    @property
+    def is_too_risky(self) -> bool:
+        """Whether the spec's `max_miss_probability` is passed, or cannot be shown to hold."""
+        limit, chance = self.model.spec.max_miss_probability, self.risk.miss_probability
+        return limit is not None and self.metrics.target is not None and (chance is None or chance > limit)
+
+    @property
+    def passes(self) -> bool | None:
+        """As the gate would judge it. None where there is no target."""
+        return self.metrics.meets_target and not self.is_too_risky
+
 
 @dataclass(frozen=True)
 class Explanation:
@@ -40,7 +51,7 @@ def explain(spec: Spec) -> Explanation:
     models = compile_all(spec, _every_part)
     evaluation = evaluation_of(spec, models)
     analyses = {name: _analysis(model, evaluation.architectures[name]) for name, model in models.items()}
-    meeting = {name: each.cost for name, each in analyses.items() if each.metrics.meets_target}
+    meeting = {name: each.cost for name, each in analyses.items() if each.passes}
     return Explanation(spec, evaluation, analyses, cheapest(meeting))
 
 

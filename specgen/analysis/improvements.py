@@ -88,7 +88,12 @@ def _turned(model: Model, lever: Lever, factor: float, text: str) -> Change:
 
 
 def _halved(model: Model, lever: Lever) -> Change:
-    return _turned(model, lever, 0.5, f"Halve {lever.noun} ({lever.shown()} → {lever.shown(0.5)}{lever.per})")
+    return _turned(
+        model,
+        lever,
+        0.5,
+        f"Halve {lever.noun} ({lever.shown()} → {lever.shown(0.5)}{lever.per}){lever.proviso}",
+    )
 
 
 def _rebuilt(model: Model, plan: Redesign) -> Change | None:
@@ -119,6 +124,7 @@ def _sufficient(
     for lever in enough[:_MOST_SOLVED]:
         factor = lever.rounded_down(_largest_factor(model, target, lever))
         text = f"Cut {lever.noun} from {lever.shown()} to {lever.shown(factor)}{lever.per} or less"
+        text += lever.proviso
         if target.is_met_by((change := _turned(model, lever, factor, text)).unavailability):
             yield change
 

@@ -26,7 +26,7 @@ _NOUNS: dict[Kind, str] = {
     "fault_recovery": "the recovery from a failed failover of {}",
     "restore_time": "the restore time of {}",
     "common_cause": "the common-cause share of {}",
-    "repair_time": "the repair time of {}",
+    "repair_time": "the time to repair {}",
     "failure_rate": "the failure rate of {}",
     "downtime": "the downtime of {}",
 }
@@ -56,6 +56,12 @@ class Lever:
     def per(self) -> str:
         """What follows a shown value."""
         return " a year" if self.unit in ("per year", "unavailability") else ""
+
+    @property
+    def proviso(self) -> str:
+        """Needed where a smaller mttr in the spec would only shorten the uptime."""
+        states_availability = isinstance(self.owner, Component) and "availability" in self.owner.inputs
+        return ", at the same MTBF" if self.kind == "repair_time" and states_availability else ""
 
     def shown(self, factor: float = 1.0, digits: int = 3) -> str:
         value = self.value * factor

@@ -16,6 +16,7 @@ from specgen.analysis.paths import CheapestPaths
 from specgen.engine.graph import NEVER, Copies, Gate, Increment, Node, reachable, taken_down_by
 from specgen.engine.model import Model
 from specgen.engine.modules import Tangle
+from specgen.engine.odds import Odds
 
 if TYPE_CHECKING:
     from specgen.engine.diagram import Diagram
@@ -29,9 +30,14 @@ class Cut(NamedTuple):
     ways: int = 1  # like combinations that it stands for, one in each copy
 
 
-def likeliest_cuts(model: Model, most: int) -> list[Cut]:
+def odds_of(model: Model, event: Node) -> Odds:
+    """Where lost places leave fewer copies, the odds of those copies, and not just what they add."""
+    is_of_fewer = isinstance(event, Increment) and event.smaller.copy is event.larger.copy
+    return model.odds(event.larger if isinstance(event, Increment) and is_of_fewer else event)
+
+
+def likeliest_cuts(model: Model, top: Node, most: int) -> list[Cut]:
     """At most `most`, likeliest first. Raises TooLarge."""
-    top = model.structure.top.down
     below = reachable([top], taken_down_by)
     shared = {node for node in below if isinstance(node, Gate) and not node.has_closed_form}
     tangle = Tangle(shared)
@@ -49,7 +55,7 @@ def likeliest_cuts(model: Model, most: int) -> list[Cut]:
             elif isinstance(node, Copies) and node.count == 1:
                 best[node] = [_in_any(node.size, cut) for cut in best[node.copy]]
             else:
-                down = model.odds(node.larger if isinstance(node, Increment) else node).down
+                down = odds_of(model, node).down
                 best[node] = [Cut(down, (node,))] if down else []
         return best[top]
 

@@ -17,7 +17,7 @@ def name_of(spec: Spec, member: Member, depth: int = 2) -> str:
         return "…"
     names = [short(name_of(spec, each, depth - 1), 32) for each in member.members[:_MOST_MEMBERS]]
     if member.kind == "replicas":
-        return f"{member.size} × {names[0]}"
+        return f"the {names[0]} group"
     rest = ["…"] if len(member.members) > _MOST_MEMBERS else []
     text = (" + " if member.kind == "series" else " / ").join(names + rest)
     return text if len(member.members) == 1 else f"({text})"
@@ -27,7 +27,7 @@ def some_of(count: int, size: int, name: str) -> str:
     if size == 1:
         return name
     if count == size:
-        return f"both {name}" if size == 2 else f"all {size} {name}"
+        return f"both copies of {name}" if size == 2 else f"all {size} copies of {name}"
     return f"any {count} of {size} {name}"
 
 
@@ -39,12 +39,15 @@ def event_name(spec: Spec, event: Node) -> str:
     if isinstance(event, Crewed):
         block = event.block
         members = ", ".join(member.name for member in event.members)
-        return some_of(block.spares + 1, block.size, members if block.kind == "replicas" else f"({members})")
+        if block.kind == "replicas":
+            return some_of(block.spares + 1, block.size, members)
+        return f"{'all' if block.need == 1 else f'any {block.spares + 1}'} of {members}"
     copies = event.larger if isinstance(event, Increment) else event
     assert isinstance(copies, Copies)
     name = name_of(spec, copies.block.members[0])
     if copies.size < copies.block.size:
-        name = f"the other {name}" if copies.size == 1 else f"other {name}"
-    elif isinstance(event, Increment):
-        name = f"{name}, down or failing over"
-    return some_of(copies.count, copies.size, name)
+        if copies.count < copies.size:
+            return some_of(copies.count, copies.size, f"other {name}")
+        return f"the other {name}" if copies.size == 1 else f"the other {copies.size} copies of {name}"
+    switching = ", at least one of them failing over" if isinstance(event, Increment) else ""
+    return some_of(copies.count, copies.size, name) + switching

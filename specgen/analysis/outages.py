@@ -1,76 +1,147 @@
 """An architecture's outages sorted into kinds, each with a rate and a distribution of its length."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from specgen.analysis.cut_sets import CutSet
+from specgen.analysis.cut_sets import CutSet, cut_sets
+from specgen.analysis.lengths import Kind, Needed, Overlap, in_bursts, overlaps, with_downtime
+from specgen.analysis.likeliest import odds_of
 from specgen.engine.failover import Demand
 from specgen.engine.findings import scenarios_down
-from specgen.engine.graph import Node, Overhead, Share
+from specgen.engine.graph import NEVER, Copies, Group, Increment, Node, Overhead, Share
 from specgen.engine.model import Model
+from specgen.engine.odds import Odds
 
 _NOISE = 1e-9
-
-
-class Kind(NamedTuple):
-    """Outages that last `fixed` hours plus an exponential time of mean `repair`."""
-
-    rate: float
-    fixed: float
-    repair: float
+_DEEPEST = 4  # replicas and failed failovers within each other; below that, one mean length serves
+_INNER_CUT_SETS = 30
 
 
 def kinds_of_outage(model: Model, cuts: Sequence[CutSet]) -> list[Kind]:
-    """One for each cut set, and one for all that they leave out."""
-    cuts = [cut for cut in cuts if not math.isnan(cut.rate)]
-    restores = _restore_times(model, cuts)
-    kinds = [
-        kind for cut, restore in zip(cuts, restores, strict=True) for kind in _kinds(model, cut, restore)
-    ]
-    listed_down, listed_rate = sum(cut.probability for cut in cuts), sum(cut.rate for cut in cuts)
-    down, rate = model.top.down, model.top.rate
-    if listed_down >= down * (1 - _NOISE):  # cut sets overlap, so their sum is above the whole
-        return [kind._replace(rate=kind.rate * down / listed_down) for kind in kinds]
-    rest = down - listed_down
-    # What the list leaves out is taken to last no longer than the longest that it holds.
-    longest = max((kind.fixed + kind.repair for kind in kinds), default=math.inf)
-    rest_rate = max(rate - listed_rate, rest / longest)
-    return [*kinds, Kind(rest_rate, 0.0, rest / rest_rate)] if rest_rate else kinds
+    return _Sorter(model).kinds(cuts, model.top, _DEEPEST)
 
 
-def _alone(cut: CutSet) -> Overhead | None:
-    felt = [event for event in cut.events if not isinstance(event, Share)]
-    return felt[0] if len(felt) == 1 and isinstance(felt[0], Overhead) else None
+def _felt(cut: CutSet) -> list[Node]:
+    return [event for event in cut.events if not isinstance(event, Share)]
 
 
-def _restore_times(model: Model, cuts: Sequence[CutSet]) -> list[float]:
-    """For each cut set, the longest restore that users then wait for."""
-    groups = [each.group for each in map(_alone, cuts) if each and each.cause == "restore"]
+def _restored(cut: CutSet) -> Group | None:
+    """The group whose restore is all that the cut set holds."""
+    event, *others = _felt(cut)
+    return event.group if isinstance(event, Overhead) and event.cause == "restore" and not others else None
+
+
+def _down_in(nodes: Sequence[Node], cuts: Sequence[CutSet]) -> dict[Node, int]:
+    """For each node, a bit for each cut set that takes it down."""
     scenarios: dict[Node, int] = {}
     for index, cut in enumerate(cuts):
         for event in cut.events:
             scenarios[event] = scenarios.get(event, 0) | 1 << index
-    down = scenarios_down([group.structure for group in groups], lambda event: scenarios.get(event, 0))
-    times = [(down[group.structure], time.value) for group in groups if (time := group.block.restore_time)]
-    return [max((time for hit, time in times if hit >> n & 1), default=0.0) for n in range(len(cuts))]
+    return scenarios_down(nodes, lambda event: scenarios.get(event, 0))
 
 
-def _kinds(model: Model, cut: CutSet, restore: float) -> Iterator[Kind]:
-    if not cut.rate:
-        return
-    event = _alone(cut)
-    if not event or not (failover := event.group.block.failover):
-        yield Kind(cut.rate, restore, cut.probability / cut.rate)
-        return
-    demand: Demand = model.sheet.values[model.demands[event.group]]
-    if event.cause == "failover":
-        lengths = [Kind(start.rate, failover.time_of(start.position).value, 0.0) for start in demand]
-    elif failover.fault_recovery:
-        lengths = [Kind(1.0, failover.fault_recovery.value, 0.0)]
-    else:
-        lengths = [Kind(start.rate, 0.0, start.absence / start.rate) for start in demand if start.rate]
-    lengths = [kind for kind in lengths if kind.fixed or kind.repair]
-    total = sum(kind.rate for kind in lengths)
-    for kind in lengths:
-        yield Kind(cut.rate * kind.rate / total, kind.fixed + restore, kind.repair)
+def _restore_times(cuts: Sequence[CutSet]) -> list[float]:
+    """For each cut set, the wait for restores. Groups side by side restore together, nested ones in turn."""
+    groups = {group: index for index, cut in enumerate(cuts) if (group := _restored(cut))}
+    down = _down_in([group.structure for group in groups], cuts)
+    inner_first = sorted(groups, key=lambda group: group.overheads["restore"].number)
+    times = []
+    for index in range(len(cuts)):
+        done: dict[Group, float] = {}
+        for group in inner_first:
+            if (hit := down[group.structure]) >> index & 1 and (time := group.block.restore_time):
+                waits = [end for inner, end in done.items() if hit >> groups[inner] & 1]
+                done[group] = max(waits, default=0.0) + time.value
+        times.append(max(done.values(), default=0.0))
+    return times
+
+
+class _Sorter:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._cuts: dict[Node, Sequence[CutSet]] = {}
+        self._kinds: dict[Node, list[Kind]] = {}
+
+    def kinds(self, cuts: Sequence[CutSet], whole: Odds, depth: int) -> list[Kind]:
+        """Those of the cut sets, and one for all of `whole` that they leave out."""
+        cuts = [cut for cut in cuts if not math.isnan(cut.rate)]
+        kinds = self._of_cuts(cuts, depth)
+        listed_down, listed_rate = sum(cut.probability for cut in cuts), sum(cut.rate for cut in cuts)
+        if listed_down >= whole.down * (1 - _NOISE):  # cut sets overlap, so their sum is above the whole
+            return [kind._replace(rate=kind.rate * (whole.down / listed_down)) for kind in kinds]
+        rest = whole.down - listed_down
+        # What the list leaves out is taken to last no longer than the longest that it holds.
+        longest = max((kind.length for kind in kinds), default=math.inf)
+        rate = max(whole.rate - listed_rate, rest / longest)
+        return [*kinds, Kind(rate, 0.0, rest / rate)] if rate > 0 else kinds
+
+    def _of_cuts(self, cuts: Sequence[CutSet], depth: int) -> list[Kind]:
+        alone: list[Kind] = []
+        together: list[Overlap] = []
+        for cut, restore in zip(cuts, _restore_times(cuts), strict=True):
+            if not cut.rate:
+                continue
+            parts = [part for event in _felt(cut) if (part := self._needed(event, depth)).kinds]
+            if len(parts) == 1 == parts[0].count:
+                kinds = with_downtime(parts[0].kinds, cut.probability)
+                alone += [kind._replace(fixed=kind.fixed + restore) for kind in kinds]
+            elif parts:
+                together += [
+                    each._replace(restore=restore) for each in overlaps(parts, cut.probability, cut.rate)
+                ]
+        return [*alone, *in_bursts(together)]
+
+    def _needed(self, event: Node, depth: int) -> Needed:
+        copies = event.larger if isinstance(event, Increment) else event
+        if isinstance(copies, Copies) and depth:
+            return Needed(copies.copy, copies.count, copies.size, self._kinds_of(copies.copy, depth - 1))
+        return Needed(event, 1, 1, [kind for kind in self._of_event(event, depth) if kind.down > 0])
+
+    def _cuts_of(self, node: Node) -> Sequence[CutSet]:
+        if node not in self._cuts:
+            self._cuts[node] = cut_sets(self._model, node, _INNER_CUT_SETS).likeliest
+        return self._cuts[node]
+
+    def _kinds_of(self, node: Node, depth: int) -> list[Kind]:
+        if node not in self._kinds:
+            kinds = self.kinds(self._cuts_of(node), self._model.odds(node), depth)
+            self._kinds[node] = [kind for kind in kinds if kind.down > 0]
+        return self._kinds[node]
+
+    def _of_event(self, event: Node, depth: int) -> list[Kind]:
+        odds = odds_of(self._model, event)
+        plain = [Kind(odds.rate, 0.0, odds.mean_down)] if odds.rate else []
+        if not isinstance(event, Overhead):
+            return plain
+        block = event.group.block
+        if event.cause == "restore" and block.restore_time:
+            return [Kind(odds.down / block.restore_time.value, block.restore_time.value, 0.0)]
+        assert block.failover
+        demand: Demand = self._model.sheet.values[self._model.demands[event.group]]
+        if event.cause == "failover":
+            kinds = [Kind(start.rate, block.failover.time_of(start.position).value, 0.0) for start in demand]
+        elif block.failover.fault_recovery:
+            kinds = [Kind(1.0, block.failover.fault_recovery.value, 0.0)]
+        else:
+            kinds = self._absences(event.group, depth - 1) if depth else []
+            kinds = kinds or [
+                Kind(start.rate, 0.0, start.absence / start.rate) for start in demand if start.rate
+            ]
+        return with_downtime(kinds, odds.down) or plain
+
+    def _absences(self, group: Group, depth: int) -> list[Kind]:
+        """The ways in which a member is lost and the group survives, at rates that are right among them."""
+        is_shared_out = group.block.failover is not None and group.block.failover.mode == "active-active"
+        members = [(lot.node, lot.counted if is_shared_out else 1) for lot in group.lots if lot.counted]
+        kinds: list[Kind] = []
+        seen: set[tuple[Node, ...]] = set()  # unless users are shared out, one event starts one failover
+        for node, weight in [*members, (group.copy or NEVER, group.block.counted)]:
+            cuts = self._cuts_of(node)
+            fatal = _down_in([group.structure], cuts)[group.structure]
+            cuts = [
+                cut for index, cut in enumerate(cuts) if not fatal >> index & 1 and cut.events not in seen
+            ]
+            seen |= set() if is_shared_out else {cut.events for cut in cuts}
+            known = [cut for cut in cuts if not math.isnan(cut.rate)]
+            kinds += [kind._replace(rate=kind.rate * weight) for kind in self._of_cuts(known, depth)]
+        return kinds

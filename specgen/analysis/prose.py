@@ -19,18 +19,6 @@ def _title(analysis: Analysis) -> str:
     return short(title_of(analysis.model.architecture))
 
 
-def is_too_risky(analysis: Analysis) -> bool:
-    """Whether the spec's `max_miss_probability` is passed, or cannot be shown to hold."""
-    limit, chance = analysis.model.spec.max_miss_probability, analysis.risk.miss_probability
-    return (
-        limit is not None and bool(analysis.model.architecture.target) and (chance is None or chance > limit)
-    )
-
-
-def passes(analysis: Analysis) -> bool | None:
-    return analysis.metrics.meets_target and not is_too_risky(analysis)
-
-
 def verdict(analysis: Analysis) -> str:
     down, target = analysis.metrics.unavailability, analysis.model.architecture.target
     available = f"available {formats.percent(down, target)} of the time"
@@ -43,11 +31,17 @@ def verdict(analysis: Analysis) -> str:
             f"error budget of {budget} a year by {formats.downtime(gap)}."
         )
     left = formats.downtime(gap) if gap > target.unavailability * 1e-9 else "none"
-    risky = " on average, but not the limit on missed windows" if is_too_risky(analysis) else ""
+    risky = " on average, but not the limit on missed windows" if analysis.is_too_risky else ""
     return (
         f"{_title(analysis)} meets its target of {target.text}{risky}: it is {available}, with {left} "
         f"of its error budget of {budget} a year left."
     )
+
+
+def miss_chance(analysis: Analysis) -> str:
+    """With a digit more where it is held against a limit."""
+    digits = 2 if analysis.model.spec.max_miss_probability is None else 3
+    return formats.share(analysis.risk.miss_probability, digits)
 
 
 def risk(analysis: Analysis) -> str | None:
@@ -58,13 +52,11 @@ def risk(analysis: Analysis) -> str | None:
     if chance is None:
         return f"The risk of missing the target within {window} is unknown: {analysis.risk.unknown_because}."
     budget = formats.duration(target.unavailability * spec.window)
-    odds = f", about 1 in {formats.number(round(1 / chance), 2)}" if 1e-5 < chance < 0.4 else ""
+    odds = f", about 1 in {formats.number(round(1 / chance), 2)}," if 1e-5 < chance < 0.4 else ""
     limit = spec.max_miss_probability
     allowed = "" if limit is None else f" The spec allows {formats.share(limit, 3)}."
-    return (
-        f"The chance that a window of {window} has more downtime than its budget of {budget} is "
-        f"{formats.share(chance, 2 if limit is None else 3)}{odds}.{allowed}"
-    )
+    share = miss_chance(analysis) + odds
+    return f"Of windows of {window}, {share} will overspend their budget of {budget}.{allowed}"
 
 
 def window(analysis: Analysis) -> str | None:
@@ -72,12 +64,12 @@ def window(analysis: Analysis) -> str | None:
     if not downtime:
         return None
     limits = [(share, hours) for share in PERCENTILES if (hours := downtime.percentile(share))]
-    parts = [f"{formats.share(1 - downtime.any_outage)} have no outage"]
+    parts = [f"{formats.share(1 - downtime.any_outage)} of windows have no outage"]
     parts += [
         f"{share}% have at most {formats.duration(hours, 2)} of downtime" for share, hours in limits[:1]
     ]
     parts += [f"{share}% at most {formats.duration(hours, 2)}" for share, hours in limits[1:]]
-    return f"Of windows of {formats.duration(downtime.window)}, {', '.join(parts)}."
+    return f"In {formats.duration(downtime.window)}, {', '.join(parts)}."
 
 
 def ranges(analysis: Analysis) -> str | None:
@@ -86,12 +78,12 @@ def ranges(analysis: Analysis) -> str | None:
         return None
     chance = found.meets_target_probability
     text = (
-        f"Given the ranges on its inputs, the 90% range of its downtime is {formats.downtime(found.low)} to "
-        f"{formats.downtime(found.high)} a year"
+        f"Some inputs are estimates, so its long-run downtime lies between {formats.downtime(found.low)} and "
+        f"{formats.downtime(found.high)} a year with 90% confidence"
     )
     if chance is not None:  # a sample cannot show certainty
         shown = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
-        text += f", and the chance that it meets the target is {shown}"
+        text += f", and the chance that this meets the target is {shown}"
     return f"{text}. The range that matters most is the {short(found.swings[0].input, 80)}."
 
 
@@ -101,12 +93,27 @@ def unknown(*analyses: Analysis) -> str | None:
     return None
 
 
+def _on_average(analysis: Analysis) -> str:
+    is_limited = analysis.model.spec.max_miss_probability is not None
+    return " on average, though perhaps not the limit on missed windows" if is_limited else ""
+
+
+def understated(analysis: Analysis) -> str | None:
+    if not analysis.model.structure.understated:
+        return None
+    return (
+        f"The downtime of {_title(analysis)} is understated, perhaps many times: one failure starts a "
+        "restore or failover and also hits its backup. A simulation gives the better figure."
+    )
+
+
 def sufficiency(analysis: Analysis) -> str | None:
     found = analysis.improvements
     if found.sufficient is None:
         return None
     if found.sufficient:
-        return f"{'This change' if len(found.sufficient) == 1 else 'Any one of these'} would meet the target:"
+        which = "This change" if len(found.sufficient) == 1 else "Any one of these"
+        return f"{which} would meet the target{_on_average(analysis)}:"
     return f"No single change {'of those tried ' if found.left_out else ''}meets the target."
 
 
@@ -147,13 +154,29 @@ def difference(other: Analysis, reference: Analysis) -> str:
     ]
     if extra and main == "failure":
         what = "is a single point" if len(extra) == 1 else "are single points"
-        return f"{text}. Only in {_title(worse)}, {listed(extra, 4)} {what} of failure."
-    return f"{text}."
+        text += f": {listed(extra, 4)} {what} of failure in {_title(worse)} and not in {_title(better)}"
+    return f"{text}.{_more_often(better, worse)}"
+
+
+def _more_often(better: Analysis, worse: Analysis) -> str:
+    """Less downtime can still miss more windows, which looks like a mistake unless it is explained."""
+    ours, theirs = better.risk.miss_probability, worse.risk.miss_probability
+    if ours is None or theirs is None or better.metrics.target != worse.metrics.target:
+        return ""
+    if ours <= theirs or miss_chance(better) == miss_chance(worse):
+        return ""
+    return (
+        f" Yet {_title(better)} overspends more windows, {miss_chance(better)} against {miss_chance(worse)}: "
+        "what counts there is how often a window's budget is passed, not by how much."
+    )
 
 
 def cheapest(explanation: Explanation) -> str | None:
     if explanation.cheapest is None:
-        return None
+        every = explanation.architectures.values()
+        is_priced = any(each.cost and each.cost.running is not None for each in every)
+        none_passes = all(each.passes is False for each in every)
+        return "No design meets the target, so none is the cheapest." if is_priced and none_passes else None
     analysis = explanation.architectures[explanation.cheapest]
     assert analysis.cost
     total = formats.money(analysis.cost.total, explanation.spec.currency)
@@ -162,6 +185,6 @@ def cheapest(explanation: Explanation) -> str | None:
     unpriced = [
         name
         for name, each in explanation.architectures.items()
-        if each.metrics.meets_target and (not each.cost or each.cost.running is None)
+        if each.passes and (not each.cost or each.cost.running is None)
     ]
     return f"{text} No cost is stated for {listed(unpriced)}." if unpriced else text

@@ -47,7 +47,7 @@ _COPY = "\0copy"  # no spec can hold this name
 def more_replicas(model: Model, block: Block, count: int) -> Redesign:
     name = name_of(model.spec, block)
     added = "one more replica" if count == 1 else f"{count} more replicas"
-    text = f"Add {added} to {name} ({block.size} → {block.size + count})"
+    text = f"Add {added} to {name} ({block.size} → {block.size + count}, still {block.need} needed)"
     return Redesign("replica", block, name, text, replace(block, size=block.size + count))
 
 
@@ -60,11 +60,12 @@ def redesigns(model: Model) -> Iterator[Redesign]:
             text = f"Give each member of {name} its own repair crew"
             yield Redesign("crews", block, name, text, replace(block, crews=None))
         failover = block.failover
-        if failover and failover.mode != "active-active" and len(failover.times) in (1, block.size):
-            active = replace(block, failover=replace(failover, mode="active-active"))
+        if failover and failover.mode != "active-active" and failover.standby_times is not None:
+            times = failover.times + failover.standby_times
+            active = replace(block, failover=replace(failover, mode="active-active", times=times))
             yield Redesign("active_active", block, name, f"Run {name} active/active", active)
     for component in single_points_of_failure(model.structure):
         if model.structure.copies[component] == 1:
             pair = Block("replicas", (Ref(_COPY, component.location),), 2, 1, component.location)
-            text = f"Add a second {component.name} (independent, instant switch)"
+            text = f"Add a second {component.name} (best case: independent, instant)"
             yield Redesign("second_copy", component, component.name, text, pair)

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from specgen.analysis.cut_sets import CutSets, cut_sets
-from specgen.analysis.outages import Kind, kinds_of_outage
+from specgen.analysis.lengths import Kind
+from specgen.analysis.outages import kinds_of_outage
 from specgen.engine.findings import without_rates
 from specgen.engine.model import Model
 from specgen.messages import listed
@@ -22,8 +23,14 @@ PERCENTILES = (50, 90, 99)
 
 _DAMPING = 18.0  # the series' error is e^-18 of the result
 _FINE, _COARSE = 4000, 400  # a sharp step is blurred over this fraction of x, so that the series converges
+_MOST_IN_A_BUDGET = 50
 _TERMS_PER_STEP = 2.4
 _SAME_LENGTH = 100  # kinds whose repairs are within one part in this many are merged
+
+
+def _can_fill(time: float, budget: float) -> bool:
+    """Whether the budget is a small and simple multiple of the time, as 5 minutes is of 2."""
+    return time * _MOST_IN_A_BUDGET >= budget and abs(math.remainder(60 * budget / time, 1)) < 1e-6
 
 
 class WindowDowntime:
@@ -45,11 +52,13 @@ class WindowDowntime:
             return self.any_outage
         if hours >= self.window:
             return 0.0
+        # A few fixed times may fill the budget exactly. That is no miss, so they are moved out of the blur.
+        fixed = np.array([time * (1 - 5 / resolution * _can_fill(time, hours)) for time in self._fixed])
         steps = np.arange(int(resolution * _TERMS_PER_STEP))
         s = (_DAMPING / 2 + 1j * np.pi * steps) / hours
         repairing = np.outer(s, self._repairs)
         # The sum over the kinds of rate × (1 - the transform of its length).
-        unfinished = ((repairing - np.expm1(-np.outer(s, self._fixed))) / (1 + repairing)) @ self._rates
+        unfinished = ((repairing - np.expm1(-np.outer(s, fixed))) / (1 + repairing)) @ self._rates
         started = -np.expm1(-unfinished * (self.window - hours))
         under_way = (self._load - unfinished / s) / (1 + self._load)
         blur = np.exp((s * hours / resolution) ** 2 / 2)

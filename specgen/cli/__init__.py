@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from specgen.cli.console import BAD_INPUT, CRASHED, complain, show_messages
-from specgen.messages import SetupError, SpecError, UsageError
+from specgen.messages import SpecError, UsageError, crash_text
 from specgen.version import VERSION
 
 _COMMANDS = {
@@ -41,20 +41,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except UsageError as error:
         complain(str(error))
         return BAD_INPUT
-    except SetupError as error:
-        complain(str(error))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
     except KeyboardInterrupt:
         complain("interrupted")
-    except MemoryError:
-        complain("out of memory; give it more, or split the spec")
-    except BaseException as error:  # a panic in the diagram library is no Exception
-        if os.environ.get("SPECGEN_DEBUG"):
-            import traceback
-
-            traceback.print_exc()
-        complain(f"internal error ({error!r}); please report it, with the output under SPECGEN_DEBUG=1")
+    except BaseException as error:  # a panic in a native library is no Exception
+        complain(crash_text(error))
     return CRASHED
 
 

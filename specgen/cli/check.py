@@ -52,7 +52,9 @@ def _refusal(text: str, reason: object) -> argparse.ArgumentTypeError:
 
 def _target(text: str) -> Target:
     try:
-        return Target(quantities.target_unavailability(text), numbers.tidy(text), Location("--target"))
+        return Target(
+            quantities.target_unavailability(text), quantities.target_text(text), Location("--target")
+        )
     except numbers.BadValue as error:
         raise _refusal(text, error) from error
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, TextIO
 
-from specgen.messages import Message, display_width, printable
+from specgen.messages import Message, UsageError, did_you_mean, display_width, listed, printable, quoted
+from specgen.spec.types import Architecture, Spec
 
 FINE, BELOW_TARGET, BAD_INPUT, CRASHED = range(4)
 
@@ -23,6 +24,13 @@ def add_spec_argument(parser: argparse.ArgumentParser) -> None:
 def add_format_argument(parser: argparse.ArgumentParser, formats: Sequence[str] = ("text", "json")) -> None:
     text = f"what to print (default: {formats[0]})"
     parser.add_argument("--format", type=str.lower, choices=formats, default=formats[0], help=text)
+
+
+def architecture_named(spec: Spec, name: str) -> Architecture:
+    if name not in spec.architectures:
+        remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
+        raise UsageError(printable(f"{spec.path} has no architecture named {quoted(name)}; {remedy}"))
+    return spec.architectures[name]
 
 
 def styled(text: str, style: Style, stream: TextIO | None = None) -> str:

@@ -6,7 +6,7 @@ from specgen.cli import console
 from specgen.export.fault_tree import fault_tree
 from specgen.export.open_psa import open_psa
 from specgen.files import write_atomically
-from specgen.messages import UsageError, did_you_mean, in_file_order, listed, printable, quoted
+from specgen.messages import UsageError, in_file_order
 from specgen.spec.loader import load
 from specgen.spec.types import Architecture, Spec
 
@@ -44,7 +44,4 @@ def run(options: argparse.Namespace) -> int:
 def _chosen(spec: Spec, name: str | None) -> list[Architecture]:
     if name is None:
         return [each for each in spec.architectures.values() if spec.is_judged(each.name)]
-    if name not in spec.architectures:
-        remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
-        raise UsageError(printable(f"{spec.path} has no architecture {quoted(name)}; {remedy}"))
-    return [spec.architectures[name]]
+    return [console.architecture_named(spec, name)]

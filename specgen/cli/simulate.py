@@ -6,11 +6,10 @@ from typing import get_args
 from specgen import formats
 from specgen.cli import console
 from specgen.engine.results import evaluate, json_header
-from specgen.messages import UsageError, did_you_mean, listed, printable, quoted
+from specgen.messages import printable, quoted
 from specgen.simulation.failures import RepairTimes
 from specgen.simulation.opinion import Opinion, second_opinion
 from specgen.spec.loader import load
-from specgen.spec.types import Spec
 
 _COLUMNS = ("simulated", "95% interval", "evaluator", "outages", "years", "agrees")
 _ANSWERS = {True: "yes", False: "NO", None: "cannot say"}
@@ -38,7 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
-    names = _chosen(spec, options.architecture)
+    names = (
+        list(spec.architectures)
+        if options.architecture is None
+        else [console.architecture_named(spec, options.architecture).name]
+    )
     evaluation = evaluate(spec)
     console.show_messages(evaluation.warnings)
     opinions = {}
@@ -63,15 +66,6 @@ def run(options: argparse.Namespace) -> int:
         )
         _print_opinions(opinions)
     return console.FINE
-
-
-def _chosen(spec: Spec, name: str | None) -> list[str]:
-    if name is None:
-        return list(spec.architectures)
-    if name not in spec.architectures:
-        remedy = did_you_mean(name, spec.architectures) or f"it has {listed(spec.architectures)}"
-        raise UsageError(printable(f"{spec.path} has no architecture named {quoted(name)}; {remedy}"))
-    return [name]
 
 
 def _print_opinions(opinions: Mapping[str, Opinion]) -> None:

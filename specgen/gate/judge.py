@@ -1,6 +1,5 @@
 """One file to its Outcome."""
 
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,7 @@ from specgen.engine.model import Model
 from specgen.engine.results import all_warnings, compile_all
 from specgen.gate.outcomes import Finding, Outcome, Verdict
 from specgen.gate.search import Candidate
-from specgen.messages import Location, SetupError, SpecError, quoted
+from specgen.messages import Location, SpecError, crash_text, quoted
 from specgen.spec.loader import NotASpec, load
 from specgen.spec.source import read_file
 from specgen.spec.types import Spec, Target
@@ -35,15 +34,8 @@ def examine(policy: Policy, candidate: Candidate) -> Outcome:
         outcome = _examine(policy, candidate)
     except KeyboardInterrupt:
         raise
-    except (MemoryError, SetupError) as error:
-        return crashed(candidate, str(error) or "out of memory; give it more, or split the spec")
     except BaseException as error:  # a panic in a native library is no Exception
-        if os.environ.get("SPECGEN_DEBUG"):
-            import traceback
-
-            traceback.print_exc()
-        text = f"internal error ({error!r}); please report it, with the output under SPECGEN_DEBUG=1"
-        return crashed(candidate, text)
+        return crashed(candidate, crash_text(error))
     return outcome._replace(findings=under(policy, outcome.findings))
 
 

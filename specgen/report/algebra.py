@@ -30,25 +30,25 @@ _OPERATIONS: dict[Operator, Callable[[Decimal, Decimal], Decimal]] = {
 
 class Expression:
     def __add__(self, other: "Expression | int") -> "Expression":
-        return total([self, _operand(other)])
+        return total([self, constant(other)])
 
     def __sub__(self, other: "Expression | int") -> "Expression":
-        return Operation("-", (self, _operand(other)))
+        return Operation("-", (self, constant(other)))
 
     def __rsub__(self, other: int) -> "Expression":
-        return _operand(other) - self
+        return constant(other) - self
 
     def __mul__(self, other: "Expression | int") -> "Expression":
-        return product([self, _operand(other)])
+        return product([self, constant(other)])
 
     def __truediv__(self, other: "Expression | int") -> "Expression":
-        return Operation("/", (self, _operand(other)))
+        return Operation("/", (self, constant(other)))
 
     def __rtruediv__(self, other: int) -> "Expression":
-        return _operand(other) / self
+        return constant(other) / self
 
     def __pow__(self, other: "Expression | int") -> "Expression":
-        return Operation("^", (self, _operand(other)))
+        return Operation("^", (self, constant(other)))
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ def symbol(name: str, value: float, meaning: str, unit: str = "", digits: int = 
     return Symbol(name, shown, unit, meaning)
 
 
-def _operand(value: Expression | int) -> Expression:
+def constant(value: Expression | int) -> Expression:
     return Symbol("", Decimal(value)) if isinstance(value, int) else value
 
 
@@ -102,9 +102,9 @@ def _joined(sign: Operator, terms: Iterable[Expression], neutral: int) -> Expres
     for term in terms:
         if isinstance(term, Operation) and term.operator == sign:
             flat += term.operands
-        elif term != _operand(neutral):
+        elif term != constant(neutral):
             flat.append(term)
-    return Operation(sign, tuple(flat)) if len(flat) > 1 else flat[0] if flat else _operand(neutral)
+    return Operation(sign, tuple(flat)) if len(flat) > 1 else flat[0] if flat else constant(neutral)
 
 
 def total(terms: Iterable[Expression]) -> Expression:

@@ -18,6 +18,7 @@ from specgen.report.view import Appendix, Cell, Column, Described, Table
 from specgen.spec.types import Block, Component, Quantity, Spec
 from specgen.version import VERSION
 
+_ASSUMED = " (assumed: the default)"
 _MOST_STEPS = 6
 _MOST_ALIKE = 40  # names in one row, which must fit on a page
 _MOST_UNFOLDED = 24
@@ -65,11 +66,13 @@ def _relative(spec: Spec, path: str) -> str:
 
 
 def _stated(quantity: Quantity, key: str | None = None) -> str:
-    return f"{key or quantity.key} {quantity.text}" + (" (assumed: the default)" if quantity.assumed else "")
+    return f"{key or quantity.key} {quantity.text}" + _ASSUMED * quantity.assumed
 
 
 def _figures(component: Component) -> str:
-    return "; ".join(map(_stated, component.inputs.values()))
+    inputs = component.inputs
+    is_all_hardware = "repair_time" in inputs and "hardware_share" not in inputs
+    return "; ".join([*map(_stated, inputs.values()), *[f"hardware_share 100%{_ASSUMED}"] * is_all_hardware])
 
 
 def _alike(components: Sequence[Component]) -> list[list[Component]]:
@@ -94,6 +97,10 @@ def _metrics(explanation: Explanation, alike: Sequence[Sequence[Component]]) -> 
     return Table(titles, rows, "One copy by itself, without what it depends on.")
 
 
+def _source(source: str | None) -> Cell:
+    return Cell(source) if source else Cell("not stated", "bad")
+
+
 def _text_columns(*titles: str) -> list[Column]:
     return [Column(title, is_figure=False) for title in titles]
 
@@ -104,7 +111,7 @@ def _inputs(spec: Spec, alike: Iterable[Sequence[Component]]) -> Table:
         first = kind[0]
         names = ", ".join(f"{each.name} ({each.title})" if each.title else each.name for each in kind)
         cost = "" if first.cost is None else f"; cost {formats.money(first.cost, spec.currency)} a year"
-        rows.append(row(names, _figures(first) + cost, first.source or Cell("not stated", "bad")))
+        rows.append(row(names, _figures(first) + cost, _source(first.source)))
     return Table(
         _text_columns("Component", "As stated", "Source"), rows, "A range in brackets is a 90% range."
     )
@@ -116,6 +123,8 @@ def _group_settings(spec: Spec, block: Block) -> str:
         owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
         facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]
     facts += [_stated(each) for each in block.settings if each.key != "time"]
+    if failover and failover.fault_probability and not failover.fault_recovery:
+        facts.append(f"fault_recovery until the member is back{_ASSUMED}")
     facts += [f"across {', '.join(name_of(spec, each) for each in block.across)}"] * bool(block.across)
     return "; ".join(facts)
 
@@ -124,18 +133,19 @@ def _groups(spec: Spec, groups: Sequence[Block]) -> Table | None:
     owners = {
         each.body: title_of(each) for each in spec.architectures.values() if isinstance(each.body, Block)
     }
-    kinds: dict[object, tuple[str, list[str]]] = {}
+    kinds: dict[object, tuple[str, Cell, list[str]]] = {}
     for block in groups:
         settings = _group_settings(spec, block)
-        key = settings if len(groups) > _MOST_UNFOLDED else block
-        kinds.setdefault(key, (settings, []))[1].append(owners.get(block) or name_of(spec, block))
+        source = _source(block.source) if block.settings or block.source else Cell("")
+        key = (settings, source) if len(groups) > _MOST_UNFOLDED else block
+        kinds.setdefault(key, (settings, source, []))[2].append(owners.get(block) or name_of(spec, block))
     rows = [
-        row(", ".join(names[start : start + _MOST_ALIKE]), settings)
-        for settings, names in kinds.values()
+        row(", ".join(names[start : start + _MOST_ALIKE]), settings, source)
+        for settings, source, names in kinds.values()
         for start in range(0, len(names), _MOST_ALIKE)
     ]
     note = "Unless stated, each member has its own repair crew, switching is free and no restore is needed."
-    return Table(_text_columns("Group", "As stated"), rows, note) if rows else None
+    return Table(_text_columns("Group", "As stated", "Source"), rows, note) if rows else None
 
 
 def _settings(spec: Spec) -> list[str]:
@@ -153,7 +163,7 @@ def _settings(spec: Spec) -> list[str]:
     return tables.sentences(
         f"Target: {spec.target.text}." if spec.target else None,
         *own,
-        f"Window: {formats.duration(spec.window)}.",
+        f"Window: {formats.duration(spec.window)}{'' if spec.is_window_stated else _ASSUMED}.",
         None if limit is None else f"Greatest allowed chance of missing a window: {formats.share(limit, 3)}.",
         None if hourly is None else f"An hour of downtime costs {formats.money(hourly, spec.currency)}.",
         *costs,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from specgen import formats
 from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import title_of
+from specgen.analysis.prose import miss_chance, title_of
 from specgen.formats import short
 from specgen.report.fonts import text_width
 from specgen.report.view import Bar, BarChart, Curve, Span, Tick
@@ -15,6 +15,7 @@ Scale = Callable[[float], float]
 
 _MOST_NINES = 12.0
 _MOST_SWINGS = 8
+_WIDEST_RATIO = 8
 _LABEL_SIZE, _PAGE_WIDTH = 11, 654
 _ACROSS, _UP = (38.0, 308.0), (142.0, 10.0)
 _DURATIONS = (1 / 3.6e6, 1 / 3.6e4, 1 / 3600, 1 / 360, 1 / 60, 1 / 6, 1.0, 10.0, 96.0, 720.0, HOURS_PER_YEAR)
@@ -50,10 +51,16 @@ def _label(analysis: Analysis) -> str:
 
 
 def _chart(
-    bars: Sequence[Bar], ticks: Sequence[Tick], legend: Sequence[tuple[str, str]], alternative: str
+    bars: Sequence[Bar],
+    ticks: Sequence[Tick],
+    legend: Sequence[tuple[str, str]],
+    alternative: str,
+    axis: str = "",
 ) -> BarChart:
     widest = max(text_width(bar.label, _LABEL_SIZE, is_bold=True) for bar in bars)
-    return BarChart(bars, ticks, legend, alternative, min(38, math.ceil(100 * widest / _PAGE_WIDTH) + 3))
+    return BarChart(
+        bars, ticks, legend, alternative, min(38, math.ceil(100 * widest / _PAGE_WIDTH) + 3), axis
+    )
 
 
 def nines_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
@@ -84,24 +91,42 @@ def nines_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
     )
 
 
+def _downtime_axis(low: float, high: float) -> tuple[Scale, list[Tick], str]:
+    """For a range of unavailabilities: their places, the ticks, and the axis's title."""
+    size, unit = formats.unit_of(high * HOURS_PER_YEAR)
+    in_units = HOURS_PER_YEAR / size
+    values = _round_values(low * in_units, high * in_units)
+    place = _scale(values[0] / in_units, values[-1] / in_units)
+    ticks = [Tick(place(value / in_units), formats.number(value, 6)) for value in values]
+    return place, ticks, f"downtime a year, in {unit}"
+
+
 def causes_chart(analyses: Sequence[Analysis], focus: Analysis) -> BarChart:
+    """On one scale, unless that would shrink a bar until its causes cannot be told apart."""
+    downs = [each.model.top.down for each in analyses]
+    used = [item for item in formats.CAUSES.items() if any(each.metrics.causes[item[0]] for each in analyses)]
+    is_to_scale = max(downs) > 0 and (len(used) == 1 or max(downs) < _WIDEST_RATIO * min(downs))
+    common, ticks, unit = _downtime_axis(0, max(downs) or 1.0)
     bars, words = [], []
     for each in analyses:
         down, causes = each.model.top.down, each.metrics.causes
-        place, so_far, spans = _scale(0, down), 0.0, []
+        place, so_far, spans = common if is_to_scale else _scale(0, down), 0.0, []
         for cause, part in causes.items():
             spans += [_span(cause, place(so_far), place(so_far + part))] if part > down / 1000 else []
             so_far += part
         bars.append(
             Bar(_label(each), spans, formats.downtime(down, each.model.architecture.target), each is focus)
         )
-        shares = (f"{formats.CAUSES[span.style]} {span.width:.0f}%" for span in spans)
+        shares = (
+            f"{formats.CAUSES[cause]} {formats.downtime(part)}" for cause, part in causes.items() if part
+        )
         words.append(f"{_label(each)}: {', '.join(shares) or 'no downtime'}")
     return _chart(
         bars,
-        [Tick(n, f"{n}%") for n in range(0, 101, 25)],
-        [item for item in formats.CAUSES.items() if any(each.metrics.causes[item[0]] for each in analyses)],
-        "Share of downtime by cause. " + "; ".join(words),
+        ticks if is_to_scale else [Tick(n, f"{n}%") for n in range(0, 101, 25)],
+        used,
+        "Downtime a year by cause. " + "; ".join(words),
+        unit if is_to_scale else "share of each design's own downtime",
     )
 
 
@@ -112,12 +137,9 @@ def tornado(analysis: Analysis) -> BarChart | None:
     low, high = min(each.best for each in swings), max(each.worst for each in swings)
     if not high:
         return None
-    size, unit = formats.unit_of(high * HOURS_PER_YEAR)
-    in_units = HOURS_PER_YEAR / size
-    values = _round_values(low * in_units, high * in_units)
-    place = _scale(values[0] / in_units, values[-1] / in_units)
+    place, ticks, unit = _downtime_axis(low, high)
     target = analysis.model.architecture.target
-    in_view = target and values[0] <= target.unavailability * in_units <= values[-1]
+    in_view = target and 0 < place(target.unavailability) < 100
     budget = [Span("target", place(target.unavailability), 0)] if target and in_view else []
     bars = [
         Bar(
@@ -133,15 +155,15 @@ def tornado(analysis: Analysis) -> BarChart | None:
     ]
     return _chart(
         bars,
-        [Tick(place(value / in_units), formats.number(value, 6)) for value in values],
+        ticks,
         [
             ("meets", "at its better end"),
             ("misses", "at its worse end"),
             *[("target", "error budget")] * len(budget),
-            ("", f"axis: {unit} a year"),
         ],
         "Downtime a year as each input crosses its range: "
         + "; ".join(f"{bar.label}, {bar.value}" for bar in bars),
+        f"{unit}, as each input crosses its range",
     )
 
 
@@ -164,7 +186,7 @@ def sensitivity_curve(analysis: Analysis) -> Curve | None:
         " ".join(f"{x(step)},{y(count)}" for step, count in zip(steps, counts, strict=True)),
         [Tick(x(step), lever.shown(2.0**step)) for step in ticks],
         [Tick(y(value), formats.number(value, 6)) for value in values],
-        f"{lever.kind.replace('_', ' ')}{lever.per} (the dot is the stated value)",
+        f"{lever.kind.replace('_', ' ')}{lever.per} (log scale; the dot is as stated)",
         Tick(y(goal[0]), "target") if goal else None,
         None,
         (x(0), y(counts[steps.index(0)])),
@@ -190,10 +212,10 @@ def window_curve(analysis: Analysis) -> Curve | None:
         " ".join(f"{x(math.log(hours))},{y(downtime.exceeds(hours, 100))}" for hours in lengths),
         [Tick(x(math.log(hours)), formats.duration(hours, 2)) for hours in ticks[:: 1 + len(ticks) // 8]],
         [Tick(y(value), formats.share(value)) for value in values],
-        "downtime in the window",
+        "downtime in the window (log scale)",
         None,
-        Tick(x(math.log(budget[0])), f"budget: {formats.share(chance)}") if budget else None,
+        Tick(x(math.log(budget[0])), f"budget, {formats.duration(budget[0])}") if budget else None,
         (x(math.log(budget[0])), y(chance)) if budget and chance is not None else None,
         f"{title}: any at all, {formats.share(downtime.any_outage)}"
-        + (f"; more than the budget, {formats.share(chance)}." if budget else "."),
+        + (f"; more than the budget, {miss_chance(analysis)}." if budget else "."),
     )

@@ -1,6 +1,7 @@
 """A group's classic closed forms, which are first-order, each beside the model's own value."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -12,7 +13,17 @@ from specgen.engine.graph import NEVER, Crewed, Group
 from specgen.engine.model import Model
 from specgen.engine.odds import Odds, any_down
 from specgen.formats import short
-from specgen.report.algebra import ONE, Expression, Operation, Symbol, Working, product, symbol, total
+from specgen.report.algebra import (
+    ONE,
+    Expression,
+    Operation,
+    Symbol,
+    Working,
+    constant,
+    product,
+    symbol,
+    total,
+)
 from specgen.spec.types import Failover
 
 _MOST_TERMS = 6
@@ -77,7 +88,7 @@ class GroupForms:
 
     def _typical(self, odds: Odds, whose: str = "a member") -> _Member:
         block = self._block
-        what = whose + (", with its place" if block.across else "")
+        what = whose + (", its zone or host included" if block.across else "")
         what += "" if self._are_alike else ", on average"
         what += ", common causes aside" if block.common_cause else ""
         return _Member(
@@ -89,7 +100,7 @@ class GroupForms:
     def _member(self, index: int) -> _Member:
         odds, name = self._odds[index], short(name_of(self._model.spec, self._block.members[index]))
         return _Member(
-            symbol(f"q_{index + 1}", odds.down, f"{name} has failed"),
+            symbol(f"q_{index + 1}", odds.down, f"unavailability of {name}"),
             hours(f"r_{index + 1}", odds.mean_down, f"mean time to repair {name}"),
             hours(f"m_{index + 1}", odds.mean_up, f"mean uptime of {name}"),
         )
@@ -108,6 +119,8 @@ class GroupForms:
         elif is_listed and math.comb(block.size, block.spares + 1) <= _MOST_TERMS >= block.size:
             sets = combinations([self._member(index).q for index in range(block.size)], block.spares + 1)
             terms = [derive("Failures", "F", total(map(product, sets)), core.down)]
+        elif by_places := self._by_places():
+            terms = [derive("Failures", "F", by_places, core.down)]
         elif time and group.common is NEVER:
             return [self._like_failures(time, any_down([core, restore]).down)]
         else:
@@ -118,6 +131,33 @@ class GroupForms:
             )
             terms.append(derive("Restore", "U_restore", time / uptime, restore.down))
         return terms
+
+    def _by_places(self) -> Expression | None:
+        """Where a place holds several copies: a term for each number of places and of other copies down."""
+        group, n, s = self._group, self._n, self._s
+        places = [lot for lot in group.lots if lot.node is not NEVER]
+        if group.copy is None or all(lot.size == 1 for lot in places):
+            return None
+        ways = Counter(
+            {(0, 0): 1}
+        )  # by places down and copies lost with them; largest first, for minimal sets
+        for lot in sorted(places, key=lambda lot: -lot.size):
+            for (down, lost), count in list(ways.items()):
+                if lost <= self._block.spares:
+                    ways[down + 1, min(lost + lot.size, self._block.spares + 1)] += count
+        if len(ways) > _MOST_TERMS:
+            return None
+        mean = sum(self._model.odds(lot.node).down for lot in places) / len(places)
+        z = symbol(
+            "z", mean, f"unavailability of a zone or host, which holds up to {max(self._sizes)} members"
+        )
+        q = symbol("q", self._model.odds(group.copy).down, "unavailability of a member by itself")
+        terms = []
+        for (down, lost), count in sorted(ways.items()):
+            left, more = (n - lost, s + 1 - lost) if lost else (n, s + 1)
+            others = Operation("choose", (left, more)) * q**more if lost <= self._block.spares else ONE
+            terms.append(constant(count) * (z**down if down > 1 else z if down else ONE) * others)
+        return total(terms)
 
     def _like_failures(self, restore: Symbol | None, down: float) -> Symbol:
         block, n, s, derive = self._block, self._n, self._s, self._working.derive

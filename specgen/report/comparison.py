@@ -24,6 +24,8 @@ def comparison(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> C
         rows = [row(name_cell(explanation, each), *cells(each), is_focus=each is focus) for each in every]
         return Table([Column("Architecture", is_figure=False), *titles], rows, note)
 
+    has_others = len(every) > 1
+    readers = _READERS if any(each.risk.miss_probability is not None for each in every) else _READERS[:-1]
     reference = formats.short(prose.title_of(focus.model.architecture))
     causes = [Column(name.capitalize()) for name in formats.CAUSES.values()]
     currency = f", in {formats.short(explanation.spec.currency)}" if explanation.spec.currency else ""
@@ -31,13 +33,13 @@ def comparison(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> C
         [prose.difference(each, focus) for each in every if each is not focus],
         charts.causes_chart(every, focus),
         table(
-            [*causes, Column("Total"), Column("Ratio")],
-            lambda each: _causes(each, focus),
-            f"Downtime a year. The ratio is to {reference}.",
+            [*causes, Column("Total"), *[Column("Ratio")] * has_others],
+            lambda each: _causes(each, focus)[: len(causes) + 1 + has_others],
+            "Downtime a year." + f" The ratio is to {reference}." * has_others,
         ),
         table(
-            _READERS,
-            _readers,
+            readers,
+            lambda each: _readers(each)[: len(readers)],
             " ".join(tables.sentences(_READERS_NOTE, prose.unknown(*every))),
         ),
         table(
@@ -63,7 +65,7 @@ _READERS = (
     Column("Windows over budget", group="Management feels"),
 )
 _READERS_NOTE = "Repairs are all component failures, outage or not, so redundancy adds to them."
-_SIMULATION = columns("", "Model", "Simulation", "95% interval", "Outages seen", "Agree")[1:]
+_SIMULATION = columns("", "Evaluator", "Simulation", "95% interval", "Outages seen", "Agree")[1:]
 
 
 def _causes(analysis: Analysis, focus: Analysis) -> list[str]:
@@ -83,14 +85,14 @@ def _readers(analysis: Analysis) -> list[str]:
         formats.number(metrics.repairs_per_year),
         formats.downtime(metrics.unavailability, target),
         formats.monthly_downtime(metrics.unavailability, target),
-        formats.share(analysis.risk.miss_probability),
+        prose.miss_chance(analysis),
     ]
 
 
 def _costs(analysis: Analysis) -> list[Cell | str]:
     cost = analysis.cost
     amounts = (cost.running, cost.downtime, cost.total) if cost else (None, None, None)
-    return [*(formats.money(amount, None) for amount in amounts), tables.verdict_cell(prose.passes(analysis))]
+    return [*(formats.money(amount, None) for amount in amounts), tables.verdict_cell(analysis.passes)]
 
 
 def _simulated(opinion: "Opinion") -> list[Cell | str]:

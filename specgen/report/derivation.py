@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_FLOOR, Decimal
 from functools import partial
 from typing import NamedTuple
 
@@ -15,9 +15,19 @@ from specgen.engine.model import Model
 from specgen.engine.odds import Odds, any_down
 from specgen.formats import short
 from specgen.messages import listed
-from specgen.report.algebra import DIGITS, Equation, Operation, Symbol, Working, product, symbol, total
+from specgen.report.algebra import (
+    DIGITS,
+    Equation,
+    Expression,
+    Operation,
+    Symbol,
+    Working,
+    product,
+    symbol,
+    total,
+)
 from specgen.report.closed_forms import GroupForms, hours
-from specgen.spec.types import HOURS_PER_YEAR, ON_TARGET_TOLERANCE, Block, Component, Member
+from specgen.spec.types import HOURS_PER_YEAR, Block, Component, Member
 
 NOTABLE = 0.05  # a closed form further than this from the model is pointed out
 
@@ -85,13 +95,21 @@ def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
             terms.append(symbol("U_needs", needed, "something that the group depends on is down"))
         if len(terms) > 1:
             working.derive("In all", "U", total(terms), odds.down)
-        text = f"{describe_group(block)}."
+        text = f"{describe_group(block)}. F and each U are shares of time down."
     else:
         text = _series(model, block, working, is_exact=not is_shared)
     if any(abs(equation.deviation) > NOTABLE for equation in working.equations):
-        why = "takes as independent what shares failures" if is_shared else "is only a first-order estimate"
+        why = "ignores that the parts share failures" if is_shared else "is only a first-order estimate"
         text += f" The closed form is over {NOTABLE:.0%} off where marked, because it {why}."
+    if any(_has_binomial(equation.right) for equation in working.equations):
+        text += " C(a, b) counts the ways to choose b of a."
     return Step(title, text, tuple(working.equations))
+
+
+def _has_binomial(expression: Expression) -> bool:
+    return isinstance(expression, Operation) and (
+        expression.operator == "choose" or any(map(_has_binomial, expression.operands))
+    )
 
 
 def describe_group(block: Block) -> str:
@@ -139,21 +157,20 @@ def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
         symbol(f"P_{n}", cut.probability, short(cut.text, 90), digits=digits) for n, cut in enumerate(cuts, 1)
     ]
     working.derive("Leading cut sets", "U", total(terms), model.top.down)
-    claimed, real = assuming_independence(model), analysis.metrics.causes["failure"]
+    claimed, real = map(formats.downtime, (assuming_independence(model), analysis.metrics.causes["failure"]))
+    outcome = f"claim {claimed} a year from failures alone, where the model gives {real}"
     text = (
-        "Some parts are shared, so no closed form is exact, and the model uses the exact probability of the "
-        "whole structure. Its leading terms are the chances P of the likeliest cut sets. Taking every use of "
-        f"a shared part as independent would claim {formats.downtime(claimed)} a year from failures alone, "
-        f"where the model gives {formats.downtime(real)}."
+        "Some failures are shared, so no closed form is exact, and the model uses the exact probability of "
+        "the whole structure. Its leading terms are the chances P of the likeliest cut sets. Taking all "
+        f"failures as independent would {'make no difference here' if claimed == real else outcome}."
     )
     yield Step("Shared parts", text, tuple(working.equations))
 
 
 def _result_step(model: Model, digits: int) -> Step:
     working = Working(digits)
-    # Rounded towards the worse, so that neither figure can seem to reach a target that is missed.
-    worst = Context(digits, ROUND_CEILING).create_decimal(model.top.down * (1 - ON_TARGET_TOLERANCE / 2))
-    down = Symbol("U", worst, "", "the model's unavailability, which the verdict uses")
+    meaning = "the model's unavailability, which the verdict uses"
+    down = symbol("U", model.top.down, meaning, digits=digits)
     ten, year = Symbol("", Decimal(10)), Symbol("", Decimal(HOURS_PER_YEAR), "h")
     working.derive("Downtime a year", "D", down * year, unit="h", is_exact=True)
     working.derive("Nines", "N", Operation("log", (ten, 1 / down)), is_exact=True, rounding=ROUND_FLOOR)

@@ -43,7 +43,7 @@ class Document:
         if form != "pdf":
             return text.encode("utf-8", "replace"), []
         content, missing = to_pdf(text)
-        why = f"no font has {listed(missing, 8)}, so the PDF shows boxes; install one that does"
+        why = f"no font has {listed(missing, 8)}, so the PDF lacks them; install a Noto font for that script"
         return content, [warning_at(Location(self._spec.path), why)] if missing else []
 
 

@@ -51,9 +51,9 @@ def _difference(deviation: float) -> str:
         return ""
     side, ratio = ("high", 1 + deviation) if deviation > 0 else ("low", 1 / max(1 + deviation, 1e-300))
     if ratio > 1e6:
-        return f"formula far too {side}"
+        return f"closed form far {side}er"
     return (
-        f"formula {formats.number(ratio, 2)}× too {side}"
+        f"closed form {formats.number(ratio, 2)}× {side}er"
         if ratio > 2
-        else f"formula {abs(deviation):.0%} too {side}"
+        else f"closed form {abs(deviation):.0%} {side}er"
     )

@@ -1,6 +1,7 @@
 """Page 1, which must stand alone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from specgen import formats
 from specgen.analysis import prose
@@ -9,7 +10,12 @@ from specgen.report import charts, tables
 from specgen.report.tables import columns, row
 from specgen.report.view import Cell, Figure, Summary, Table
 
+if TYPE_CHECKING:
+    from specgen.simulation.opinion import Opinion
+
 _MOST_ARCHITECTURES = 12
+_MOST_DOUBTS = 2
+_NOTABLE_SHARE = 0.001
 _ROOMY = 5  # with more architectures than this, the page has no room for extras
 
 
@@ -32,16 +38,18 @@ def name_cell(explanation: Explanation, analysis: Analysis, most: int = 40) -> C
     )
 
 
-def summary(explanation: Explanation) -> Summary:
+def summary(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> Summary:
     spec, focus, every = explanation.spec, focus_of(explanation), list(explanation.architectures.values())
     others = [each for each in every if each is not focus][: _MOST_ARCHITECTURES - 1]
     shown = [each for each in every if each is focus or any(each is other for other in others)]
     judged = [each for name, each in explanation.architectures.items() if spec.is_judged(name)]
-    results = [prose.passes(each) for each in judged]
+    results = [each.passes for each in judged]
     is_roomy = len(every) <= _ROOMY
+    doubts = tables.sentences(*(_doubt(each, opinions.get(each.model.architecture.name)) for each in judged))
     headline, *details = tables.sentences(
         _count_of_misses(results),
         prose.verdict(focus),
+        *doubts[:_MOST_DOUBTS],
         prose.risk(focus),
         prose.ranges(focus) if is_roomy else None,
         prose.cheapest(explanation) if len(every) > 1 else None,
@@ -50,7 +58,7 @@ def summary(explanation: Explanation) -> Summary:
     most = 4 if is_roomy else 3
     changes, heading = _changes(focus, most)
     return Summary(
-        tables.tone(False if False in results else None if None in results else True),
+        tables.tone(False if False in results else None if None in results or doubts else True),
         headline,
         details,
         formats.short(prose.title_of(focus.model.architecture), 34),
@@ -73,6 +81,21 @@ def _count_of_misses(results: Sequence[bool | None]) -> str | None:
     return f"Every architecture {'that has a target meets it' if None in results else 'meets its target'}."
 
 
+def _doubt(analysis: Analysis, opinion: "Opinion | None") -> str | None:
+    """A reason to think that the real downtime is above the model's, which must not wait for page 2."""
+    if not opinion or opinion.agrees is None or opinion.unavailability is None:
+        return prose.understated(analysis)
+    if opinion.agrees or opinion.unavailability < opinion.evaluator:
+        return None
+    architecture = analysis.model.architecture
+    misses = architecture.target and not architecture.target.is_met_by(opinion.unavailability)
+    verdict = ", which misses the target" if misses else ""
+    return (
+        f"The simulation disagrees: it gives {formats.short(prose.title_of(architecture))} "
+        f"{formats.downtime(opinion.unavailability)} of downtime a year{verdict}."
+    )
+
+
 def _warnings(count: int) -> str | None:
     return f"Appendix C has {formats.counted(count, 'warning')} about this spec." if count else None
 
@@ -88,23 +111,32 @@ def _figures(focus: Analysis) -> list[Figure]:
         used = formats.share(down / target.unavailability, formats.digits_to_tell(down, target))
         figures.append(Figure(used, "of the error budget used", tables.tone(metrics.meets_target)))
     if metrics.mttr_hours is not None:
-        count = formats.number(metrics.outages_per_year)
-        figures.append(Figure(formats.duration(metrics.mttr_hours), f"mean outage, {count} a year"))
+        every = formats.duration(metrics.mtbf_hours, 2)
+        figures.append(Figure(formats.duration(metrics.mttr_hours), f"an outage, one every {every}"))
     return figures
 
 
 def _side_by_side(explanation: Explanation, shown: Sequence[Analysis], focus: Analysis, hidden: int) -> Table:
-    rows = []
+    rows, has_costs = [], len(shown) <= _ROOMY and any(each.cost for each in shown)
     for each in shown:
         target = each.model.architecture.target
         availability, _, downtime, outages, _, length = tables.metric_cells(each.metrics, target)
-        verdict = tables.verdict_cell(prose.passes(each), formats.short(target.text, 14) if target else "")
-        if each.metrics.meets_target and prose.is_too_risky(each):
+        verdict = tables.verdict_cell(each.passes, formats.short(target.text, 14) if target else "")
+        if each.metrics.meets_target and each.is_too_risky:
             verdict = Cell("✗ too risky", "bad", verdict.note)
         name = name_cell(explanation, each, 40 if len(shown) <= _ROOMY else 28)
-        rows.append(row(name, availability, downtime, outages, length, verdict, is_focus=each is focus))
+        costs = [formats.money(each.cost.total if each.cost else None, None)] * has_costs
+        rows.append(
+            row(name, availability, downtime, outages, length, *costs, verdict, is_focus=each is focus)
+        )
     titles = columns(
-        "Architecture", "Availability", "Downtime a year", "Outages a year", "Mean outage", "Target"
+        "Architecture",
+        "Availability",
+        "Downtime a year",
+        "Outages a year",
+        "Mean outage",
+        *["Cost a year"] * has_costs,
+        "Target",
     )
     return Table(titles, rows, f"The comparison has {hidden:,} more." if hidden else "")
 
@@ -113,6 +145,7 @@ def _risks(focus: Analysis, most: int) -> Table:
     rows = [
         row(formats.short(cut.text, 70), formats.downtime(cut.probability))
         for cut in focus.cut_sets.likeliest[:most]
+        if cut.probability >= _NOTABLE_SHARE * focus.cut_sets.likeliest[0].probability
     ]
     return Table(columns("What is down", "A\xa0year"), rows)
 
@@ -120,7 +153,12 @@ def _risks(focus: Analysis, most: int) -> Table:
 def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     found = focus.improvements
     best = found.sufficient or [change for change in found.changes if change.saved > 0]
+    one_each = [
+        next(each for each in best if each.subject == name) for name in dict.fromkeys(c.subject for c in best)
+    ]
+    best = one_each if len(one_each) >= most else best  # so that one cause does not fill the list
     rows = [row(formats.short(change.text, 110), formats.downtime(change.saved)) for change in best[:most]]
-    note = "" if found.sufficient else prose.sufficiency(focus) or ""
-    heading = "Changes that each meet the target" if found.sufficient else "Best single changes"
+    note, heading = prose.sufficiency(focus) or "", "Best single changes to it"
+    if found.sufficient:
+        note, heading = f"{note.removesuffix(':')}.", "What would be enough"
     return Table(columns("Change", "Saves\xa0a\xa0year"), rows, note), heading

@@ -63,7 +63,7 @@ def contributors(analysis: Analysis) -> Table:
     found = [each for each in analysis.contributors if each.unavailability]
     rows = [
         row(
-            formats.short(each.component.name, 80),
+            Cell(formats.short(each.component.name, 80), note=formats.short(each.component.title or "")),
             f"{each.copies:,}",
             formats.downtime(each.unavailability),
             _share(each.unavailability, analysis),
@@ -88,7 +88,7 @@ def cut_sets(analysis: Analysis) -> Table:
     rows = [
         row(
             formats.short(cut.text, 140),
-            formats.number(cut.rate * HOURS_PER_YEAR),
+            formats.number(cut.rate * HOURS_PER_YEAR) if cut.rate else "adds none",
             formats.downtime(cut.probability),
             _share(cut.probability, analysis),
         )

@@ -71,6 +71,7 @@ class BarChart:
     legend: Sequence[tuple[str, str]]  # a span's style, and its meaning
     alternative: str
     label_width: float  # in percent
+    axis: str  # its title
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,7 @@ def _finding(opinion: Opinion, estimate: float, interval: tuple[float, float]) -
     if not opinion.agrees:
         return f"{gap}, which is more than chance and second-order terms explain."
     if not interval[0] <= opinion.evaluator <= interval[1]:
-        return f"{gap}: outside the interval, but not so far as to call it wrong."
+        return f"{gap}: just outside the interval, which chance and second-order terms can explain."
     return None
 
 

@@ -83,6 +83,7 @@ def _block(fields: Fields, name: str | None = None) -> Recursive[Block]:
         name=name or fields.text("name"),
         title=fields.text("title") or (fields.text("name") if name else None),
         description=fields.text("description"),
+        source=fields.text("source"),
         depends_on=(yield _members(fields, "depends_on")) if "depends_on" in fields else (),
         across=(yield _members(fields, "across")) if "across" in fields else (),
         crews=fields.value("repair", _crews),
@@ -154,27 +155,30 @@ def _read_failover(
 ) -> Failover | None:
     mode = fields.value("mode", _mode)
     counted = members[:need] if mode == "active-standby" else members
-    times = _read_times(fields, members, counted, is_parallel)
+    times, standby_times = _read_times(fields, members, counted, is_parallel)
     probability = fields.quantity("fault_probability", quantities.probability, "probability")
     recovery = fields.quantity("fault_recovery", quantities.duration, "duration")
     if recovery and "fault_probability" not in fields:
         fields.warn(recovery.location, "'fault_recovery' counts for nothing alone; add 'fault_probability'")
-    return Failover(mode, times, fields.location, probability, recovery) if mode and fields.sound else None
+    if not mode or not fields.sound:
+        return None
+    return Failover(mode, times, fields.location, probability, recovery, standby_times)
 
 
 def _read_times(
     fields: Fields, members: tuple[Member, ...], counted: tuple[Member, ...], is_parallel: bool
-) -> tuple[Quantity, ...]:
+) -> tuple[tuple[Quantity, ...], tuple[Quantity, ...] | None]:
+    """The times of the counted members, and those of the others."""
     node = fields.node("time")
     names = dict.fromkeys(member.name for member in members if member.name)
     keys = entries(node, None) if isinstance(node, Pairs) else {}
     is_range = any(keyword(key) in ("value", "low", "high") and key not in names for key in keys)
     if not isinstance(node, Pairs) or is_range:
         time = fields.quantity("time", quantities.duration, "duration")
-        return (time,) if time else ()
+        return (time,) if time else (), ()
     if not is_parallel:
         fields.error(node.location, "replicas are alike, so they have one 'time'; write a single duration")
-        return ()
+        return (), ()
     times = {}
     for name, (key, value) in fields.named("time").items():
         times[name] = fields.quantity("time", quantities.duration, "duration", value)
@@ -188,4 +192,5 @@ def _read_times(
             fields.error(
                 node.location, f"'time' leaves out {quoted(member.name)}; add what its failure costs"
             )
-    return tuple(time for member in counted if (time := times.get(member.name or "")))
+    stated = tuple(time for member in members if (time := times.get(member.name or "")))
+    return stated[: len(counted)], stated[len(counted) :] if len(stated) == len(members) else None

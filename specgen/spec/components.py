@@ -10,7 +10,7 @@ from specgen.spec.blocks import read_dependencies
 from specgen.spec.fields import Fields
 from specgen.spec.problems import Problems
 from specgen.spec.tree import Items, Node, Pairs, Text
-from specgen.spec.types import Component, Dimension, Quantity
+from specgen.spec.types import HOURS_PER_YEAR, Component, Dimension, Quantity
 
 _INPUTS: tuple[tuple[str, Callable[[str], float], Dimension], ...] = (
     ("availability", quantities.unavailability, "unavailability"),
@@ -44,7 +44,7 @@ def read_component(key: Text, node: Node, default_mttr: Quantity | None, problem
         title=fields.text("title"),
         description=fields.text("description"),
         source=fields.text("source"),
-        cost=fields.amount("cost"),
+        cost=fields.amount("cost", HOURS_PER_YEAR),
     )
     if fields.sound:
         _check_figures(component, fields)

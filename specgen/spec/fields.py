@@ -7,8 +7,9 @@ from typing import TypeVar
 
 from specgen.messages import Location, quoted
 from specgen.spec import remedies, shape
-from specgen.spec.numbers import BadValue, amount, two_readings, with_plain_signs
+from specgen.spec.numbers import BadValue, two_readings, with_plain_signs
 from specgen.spec.problems import Problems
+from specgen.spec.quantities import amount_in
 from specgen.spec.tree import Items, Node, Pairs, Text
 from specgen.spec.types import Dimension, Quantity
 
@@ -132,8 +133,8 @@ class Fields:
         entry = self._entries.get(key)
         return self._parsed(key, entry[1], parse) if entry and isinstance(entry[1], Text) else None
 
-    def amount(self, key: str) -> float | None:
-        value, node = self.value(key, amount), self.node(key)
+    def amount(self, key: str, hours: float) -> float | None:
+        value, node = self.value(key, lambda text: amount_in(hours, text)), self.node(key)
         if value and isinstance(node, Text):
             self._doubt_point(key, node)
         return value

@@ -25,7 +25,7 @@ from specgen.spec.definitions import Reader as Reader
 from specgen.spec.fields import Fields, entries, keyword
 from specgen.spec.problems import Problems
 from specgen.spec.tree import Node, Pairs, Text
-from specgen.spec.types import HOURS_PER_MONTH, Architecture, Ref, Spec, Target
+from specgen.spec.types import HOURS_PER_MONTH, HOURS_PER_YEAR, Architecture, Ref, Spec, Target
 
 
 class NotASpec(SpecError):
@@ -39,6 +39,7 @@ def load(path: str | os.PathLike[str], read: Reader = source.read_file) -> Spec:
     except OSError as error:
         is_folder = os.path.isdir(path)
         remedy = "name a spec file" if is_folder else "check the path, or start a spec with 'specgen init'"
+        remedy = "correct its permissions" if isinstance(error, PermissionError) and not is_folder else remedy
         raise error_at(Location(str(path)), f"cannot read the file ({error.strerror}); {remedy}") from error
     with _without_collection():
         return _Loader(read).spec(data, path)
@@ -142,8 +143,9 @@ class _Loader:
             target=target,
             proposed=proposed,
             window=fields.value("window", quantities.period) or HOURS_PER_MONTH,
+            is_window_stated="window" in fields,
             max_miss_probability=fields.value("max_miss_probability", quantities.probability),
-            downtime_cost=fields.amount("downtime_cost"),
+            downtime_cost=fields.amount("downtime_cost", 1.0),
             currency=fields.text("currency"),
         )
 
@@ -161,7 +163,7 @@ class _Loader:
             title=block.title,
             description=block.description,
             target=_read_target(fields) or target,
-            cost=fields.amount("cost"),
+            cost=fields.amount("cost", HOURS_PER_YEAR),
         )
 
 
@@ -169,7 +171,9 @@ def _read_target(fields: Fields) -> Target | None:
     allowed = fields.value("target", quantities.target_unavailability)
     if allowed is None:
         return None
-    target = Target(allowed, numbers.tidy(fields.text("target") or ""), fields.key_location("target"))
+    target = Target(
+        allowed, quantities.target_text(fields.text("target") or ""), fields.key_location("target")
+    )
     if allowed > 0.5:
         text = f"the target {quoted(target.text)} allows downtime more than half the time"
         fields.warn(target.location, f"{text}; write the share of time that it must be up, such as 99%")

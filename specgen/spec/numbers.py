@@ -115,8 +115,6 @@ def whole_number(text: str) -> int:
 def amount(text: str) -> float:
     """A sum of money. The currency is the spec's, so a sign beside the number is not read."""
     found = re.fullmatch(rf"[$€£¥₹]? ?({NUMBER}) ?({MULTIPLE})? ?[$€£¥₹]?", tidy(text), re.IGNORECASE)
-    if not found and re.search(r"/| per | an? ", text):
-        raise BadValue("has a period; write the number alone: 'cost' is a year's, 'downtime_cost' an hour's")
     if not found:
         raise BadValue("is not an amount; write a number such as 12000, and name the currency in 'currency'")
     return float(number(found[1]) * MULTIPLES.get(found[2], 1))

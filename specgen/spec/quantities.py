@@ -14,6 +14,7 @@ from specgen.spec.numbers import (
     NUMBER,
     WORDS,
     BadValue,
+    amount,
     number,
     tidy,
     unreadable,
@@ -145,3 +146,15 @@ def probability(text: str) -> float:
     if tidy(text).lstrip("+0") == "1":
         raise BadValue("could be 1% or 100%; write the one that you mean")
     return share(text)
+
+
+def target_text(text: str) -> str:
+    """The target as written, with the percent sign that may be left out."""
+    text = tidy(text)
+    return f"{text}%" if re.fullmatch(r"\d\d+([.,]\d+)?", text) else text
+
+
+def amount_in(period: float, text: str) -> float:
+    """A sum of money for `period` hours. One that names another period, as `900/month` does, is scaled."""
+    money, length = durations.per_period(tidy(text)) or (text, period)
+    return amount(money) * period / float(length)

@@ -96,6 +96,7 @@ class Failover:
     location: Location
     fault_probability: Quantity | None = None
     fault_recovery: Quantity | None = None
+    standby_times: tuple[Quantity, ...] | None = ()  # by member, for the rest; None if one is not stated
 
     def time_of(self, member: int) -> Quantity:
         return self.times[member if len(self.times) > 1 else 0]
@@ -113,6 +114,7 @@ class Block:
     name: str | None = None
     title: str | None = None
     description: str | None = None
+    source: str | None = None
     depends_on: tuple[Member, ...] = ()
     across: tuple[Member, ...] = ()
     crews: int | None = None  # None: one for each member
@@ -182,6 +184,7 @@ class Spec:
     target: Target | None = None
     proposed: str | None = None
     window: float = HOURS_PER_MONTH
+    is_window_stated: bool = False
     max_miss_probability: float | None = None
     downtime_cost: float | None = None
     currency: str | None = None

@@ -192,6 +192,18 @@ AWKWARD = {
         components: {a: {mtbf: 8000h, mttr: 100h}, b: {mtbf: 100h, mttr: 1h}}
         architectures: {main: {parallel: [a, b]}}
     """,
+    "one of two groups of the same component has a restore": """
+        target: 99.8%
+        components: {a: {mtbf: 60d, mttr: 5min}}
+        architectures:
+          main: {series: [{replicas: 2, need: 2, of: a}, {replicas: 1, of: a, restore_time: 2h}]}
+    """,
+    "shards that each fail over": """
+        target: 99.99%
+        components: {db: {mtbf: 90d, mttr: 1h}}
+        blocks: {shard: {replicas: 2, of: db, failover: {mode: active-standby, time: 2min}}}
+        architectures: {main: {replicas: 4, need: 4, of: shard}}
+    """,
     "one failover fills the budget exactly": """
         target: 5min/month
         components: {a: {mtbf: 4000h, mttr: 4h}}

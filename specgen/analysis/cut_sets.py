@@ -38,6 +38,7 @@ class CutSet:
 class CutSets:
     likeliest: tuple[CutSet, ...]
     are_all: bool
+    unfolded: tuple[CutSet, ...]  # like names may stand in unlike groups, where their outages differ
 
 
 def cut_sets(model: Model, top: Node | None = None, most: int = _SEARCHED) -> CutSets:
@@ -45,19 +46,21 @@ def cut_sets(model: Model, top: Node | None = None, most: int = _SEARCHED) -> Cu
     try:
         cuts = likeliest_cuts(model, top or model.structure.top.down, most)
     except TooLarge:
-        return CutSets((), are_all=False)
+        return CutSets((), False, ())
     # Like combinations are equally likely, so only those as unlikely as the last can have been cut short.
     floor = cuts[-1].probability * (1 + 1e-6) if len(cuts) == most else 0.0
     folded: dict[object, CutSet] = {}
-    for cut in _without_supersets(cuts):
-        new = _described(model, cut, has_more_ways=cut.probability <= floor)
-        key = frozenset(Counter(map(_origin, cut.events)).items())
+    unfolded = [
+        _described(model, cut, has_more_ways=cut.probability <= floor) for cut in _without_supersets(cuts)
+    ]
+    for new in unfolded:
+        key = frozenset(Counter(map(_origin, new.events)).items())
         if old := folded.get(key):
             chance = min(1.0, old.probability + new.probability)
             new = replace(new, probability=chance, rate=old.rate + new.rate, ways=old.ways + new.ways)
         folded[key] = new
     found = sorted(map(_as_one_of_many, folded.values()), key=lambda each: -each.probability)
-    return CutSets(tuple(found), are_all=not floor)
+    return CutSets(tuple(found), not floor, tuple(unfolded))
 
 
 def _origin(event: Node) -> object:

@@ -50,7 +50,7 @@ class Lever:
     @property
     def most(self) -> float:
         """The largest factor that makes sense."""
-        return 1 / self.value if self.unit in ("share", "unavailability") else math.inf
+        return max(1.0, 0.999 / self.value) if self.unit in ("share", "unavailability") else math.inf
 
     @property
     def per(self) -> str:
@@ -124,7 +124,9 @@ def _of_component(component: Component, cell: int) -> Iterator[Lever]:
         return {cell: Figures.from_times(mtbf / factor, mttr)}
 
     # A repair time that is only a default is no handle on someone else's service.
-    if down == 1 or all(key == "availability" or each.assumed for key, each in component.inputs.items()):
+    if mttr == math.inf or all(
+        key == "availability" or each.assumed for key, each in component.inputs.items()
+    ):
         yield Lever("downtime", component, component.name, down, "unavailability", with_downtime)
     else:
         yield Lever("repair_time", component, component.name, mttr, "hours", with_repair)

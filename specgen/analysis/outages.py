@@ -79,7 +79,7 @@ class _Sorter:
         alone: list[Kind] = []
         together: list[Overlap] = []
         for cut, restore in zip(cuts, _restore_times(cuts), strict=True):
-            if not cut.rate:
+            if not cut.rate > 0:
                 continue
             parts = [part for event in _felt(cut) if (part := self._needed(event, depth)).kinds]
             if len(parts) == 1 == parts[0].count:
@@ -93,13 +93,18 @@ class _Sorter:
 
     def _needed(self, event: Node, depth: int) -> Needed:
         copies = event.larger if isinstance(event, Increment) else event
-        if isinstance(copies, Copies) and depth:
+        if isinstance(event, Increment) and event.smaller.copy is not event.larger.copy:
+            # It adds the members' own failovers, which are all there is to it in a group with no spare.
+            if event.larger.count == 1 and depth:
+                cuts = [cut for cut in self._cuts_of(event.larger.copy) if cut.cause == "failover"]
+                return Needed(event, 1, event.larger.size, self._of_cuts(cuts, depth - 1))
+        elif isinstance(copies, Copies) and depth:
             return Needed(copies.copy, copies.count, copies.size, self._kinds_of(copies.copy, depth - 1))
         return Needed(event, 1, 1, [kind for kind in self._of_event(event, depth) if kind.down > 0])
 
     def _cuts_of(self, node: Node) -> Sequence[CutSet]:
         if node not in self._cuts:
-            self._cuts[node] = cut_sets(self._model, node, _INNER_CUT_SETS).likeliest
+            self._cuts[node] = cut_sets(self._model, node, _INNER_CUT_SETS).unfolded
         return self._cuts[node]
 
     def _kinds_of(self, node: Node, depth: int) -> list[Kind]:
@@ -142,6 +147,5 @@ class _Sorter:
                 cut for index, cut in enumerate(cuts) if not fatal >> index & 1 and cut.events not in seen
             ]
             seen |= set() if is_shared_out else {cut.events for cut in cuts}
-            known = [cut for cut in cuts if not math.isnan(cut.rate)]
-            kinds += [kind._replace(rate=kind.rate * weight) for kind in self._of_cuts(known, depth)]
+            kinds += [kind._replace(rate=kind.rate * weight) for kind in self._of_cuts(cuts, depth)]
         return kinds

@@ -52,11 +52,11 @@ def risk(analysis: Analysis) -> str | None:
     if chance is None:
         return f"The risk of missing the target within {window} is unknown: {analysis.risk.unknown_because}."
     budget = formats.duration(target.unavailability * spec.window)
-    odds = f", about 1 in {formats.number(round(1 / chance), 2)}," if 1e-5 < chance < 0.4 else ""
+    odds = f": about 1 in {formats.number(round(1 / chance), 2)}" if 1e-5 < chance < 0.4 else ""
     limit = spec.max_miss_probability
     allowed = "" if limit is None else f" The spec allows {formats.share(limit, 3)}."
     share = miss_chance(analysis) + odds
-    return f"Of windows of {window}, {share} will overspend their budget of {budget}.{allowed}"
+    return f"The chance that a window of {window} overspends its budget of {budget} is {share}.{allowed}"
 
 
 def window(analysis: Analysis) -> str | None:

@@ -92,7 +92,7 @@ def window_risk(model: Model, target: Target | None, cuts: CutSets | None = None
     if math.isnan(model.top.rate):
         names = listed(without_rates(model.structure))
         return Risk(None, f"outage lengths are unknown, as no mttr or mtbf is given for {names}", None)
-    kinds = kinds_of_outage(model, (cuts or cut_sets(model)).likeliest) if model.top.down else []
+    kinds = kinds_of_outage(model, (cuts or cut_sets(model)).unfolded) if model.top.down else []
     downtime = WindowDowntime(kinds, model.top.up, model.spec.window)
     if target is None:
         return Risk(None, "there is no target", downtime)

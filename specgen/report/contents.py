@@ -9,9 +9,10 @@ from specgen.analysis import prose
 from specgen.analysis.explanation import Analysis, Explanation
 from specgen.messages import listed
 from specgen.report import charts, tables
+from specgen.report.algebra import Equation
 from specgen.report.appendix import appendix
 from specgen.report.comparison import comparison
-from specgen.report.derivation import Step, derivation
+from specgen.report.derivation import derivation
 from specgen.report.diagrams import diagrams
 from specgen.report.steps import step_view
 from specgen.report.summary import anchor_of, focus_of, summary
@@ -20,6 +21,7 @@ from specgen.report.view import ArchitectureView, Report, StepView
 if TYPE_CHECKING:
     from specgen.simulation.opinion import Opinion
 
+_NOTATION = "F and U are shares of time down, and C(a, b) counts the ways to choose b of a."
 _FIRST_ARCHITECTURE = 2  # its section, after the comparison
 
 
@@ -27,7 +29,7 @@ def contents(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> Rep
     spec, focus = explanation.spec, focus_of(explanation)
     title, description = spec.title or Path(spec.path).stem, spec.description or ""
     ordered = sorted(explanation.architectures.values(), key=lambda each: each is not focus)
-    derived: dict[Step, int] = {}
+    derived: dict[tuple[Equation, ...], int] = {}
     return Report(
         title,
         formats.short(title, 70),
@@ -44,7 +46,7 @@ def contents(explanation: Explanation, opinions: "Mapping[str, Opinion]") -> Rep
 
 
 def _architecture(
-    explanation: Explanation, analysis: Analysis, number: int, derived: dict[Step, int]
+    explanation: Explanation, analysis: Analysis, number: int, derived: dict[tuple[Equation, ...], int]
 ) -> ArchitectureView:
     architecture = analysis.model.architecture
     figures, closed = diagrams(analysis.model)
@@ -86,12 +88,18 @@ def _single_points(analysis: Analysis) -> str:
     return f"{subject} {listed(names, 12)}."
 
 
-def _steps(analysis: Analysis, number: int, derived: dict[Step, int]) -> tuple[list[StepView], str]:
+def _steps(
+    analysis: Analysis, number: int, derived: dict[tuple[Equation, ...], int]
+) -> tuple[list[StepView], str]:
     """`derived` holds the section of each step shown so far, so that no block is derived twice."""
     steps, left_out = derivation(analysis)
-    earlier = [f"{step.title} (section {derived[step]})" for step in steps[:-2] if step in derived]
-    notes = [f"Derived earlier: {', '.join(earlier)}."] if earlier else []
-    fresh = [step for step in steps[:-2] if step not in derived]
-    derived |= dict.fromkeys(fresh, number)
+    earlier = [
+        f"{step.title} (section {derived[step.equations]})"
+        for step in steps[:-2]
+        if step.equations in derived
+    ]
+    notes = [_NOTATION, *[f"Derived earlier: {', '.join(earlier)}."] * bool(earlier)]
+    fresh = [step for step in steps[:-2] if step.equations not in derived]
+    derived |= {step.equations: number for step in fresh}
     notes += tables.sentences(tables.left_out(left_out, "block", " with less downtime"))
     return [step_view(step) for step in (*fresh, *steps[-2:])], " ".join(notes)

@@ -18,7 +18,6 @@ from specgen.messages import listed
 from specgen.report.algebra import (
     DIGITS,
     Equation,
-    Expression,
     Operation,
     Symbol,
     Working,
@@ -95,21 +94,13 @@ def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
             terms.append(symbol("U_needs", needed, "something that the group depends on is down"))
         if len(terms) > 1:
             working.derive("In all", "U", total(terms), odds.down)
-        text = f"{describe_group(block)}. F and each U are shares of time down."
+        text = f"{describe_group(block)}."
     else:
         text = _series(model, block, working, is_exact=not is_shared)
     if any(abs(equation.deviation) > NOTABLE for equation in working.equations):
         why = "ignores that the parts share failures" if is_shared else "is only a first-order estimate"
         text += f" The closed form is over {NOTABLE:.0%} off where marked, because it {why}."
-    if any(_has_binomial(equation.right) for equation in working.equations):
-        text += " C(a, b) counts the ways to choose b of a."
     return Step(title, text, tuple(working.equations))
-
-
-def _has_binomial(expression: Expression) -> bool:
-    return isinstance(expression, Operation) and (
-        expression.operator == "choose" or any(map(_has_binomial, expression.operands))
-    )
 
 
 def describe_group(block: Block) -> str:

@@ -8,7 +8,7 @@ from specgen.report.fonts import text_width, wrapped
 from specgen.report.outline import Item
 
 _LABEL, _NOTE, _LINE = 10.0, 9.0, 12.5
-_PAD, _GAP, _BUS, _STACK = 7.0, 14.0, 9.0, 3.0
+_PAD, _GAP, _BUS, _STACK = 7.0, 12.0, 9.0, 3.0
 _WIDEST_LABEL, _NARROWEST_FRAME = 135.0, 175.0
 
 

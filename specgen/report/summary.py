@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from specgen import formats
 from specgen.analysis import prose
 from specgen.analysis.explanation import Analysis, Explanation
+from specgen.analysis.improvements import Change
 from specgen.report import charts, tables
 from specgen.report.tables import columns, row
 from specgen.report.view import Cell, Figure, Summary, Table
@@ -152,13 +153,19 @@ def _risks(focus: Analysis, most: int) -> Table:
 
 def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     found = focus.improvements
-    best = found.sufficient or [change for change in found.changes if change.saved > 0]
-    one_each = [
-        next(each for each in best if each.subject == name) for name in dict.fromkeys(c.subject for c in best)
-    ]
-    best = one_each if len(one_each) >= most else best  # so that one cause does not fill the list
+    best = _varied(found.sufficient or [change for change in found.changes if change.saved > 0], most)
     rows = [row(formats.short(change.text, 110), formats.downtime(change.saved)) for change in best[:most]]
     note, heading = prose.sufficiency(focus) or "", "Best single changes to it"
     if found.sufficient:
         note, heading = f"{note.removesuffix(':')}.", "What would be enough"
     return Table(columns("Change", "Saves\xa0a\xa0year"), rows, note), heading
+
+
+def _varied(changes: Sequence[Change], most: int) -> Sequence[Change]:
+    """No more than two of a kind, and one for each subject, if enough are left."""
+    chosen: list[Change] = []
+    for change in changes:
+        is_new = all(each.subject != change.subject for each in chosen)
+        if is_new and sum(each.kind == change.kind for each in chosen) < 2:
+            chosen.append(change)
+    return chosen if len(chosen) >= most else changes

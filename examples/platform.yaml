@@ -261,6 +261,7 @@ blocks:
   # Foundation: what every other service builds on
   consul:
     <<: &quorum-of-5   # a store that needs a majority of five
+      source: assumption
       replicas: 5
       need: 3
       across: &zones [zone-a, zone-b, zone-c]
@@ -268,6 +269,7 @@ blocks:
     of: consul-node
   vault:
     <<: &quorum-of-3   # a store that needs a majority of three
+      source: assumption
       replicas: 3
       need: 2
       across: *zones
@@ -276,6 +278,7 @@ blocks:
     depends_on: [consul]
   config:
     <<: &stateless   # a stateless service: any one of three can carry the load
+      source: assumption
       replicas: 3
       across: *zones
       failover: &health-check {mode: active-active, time: 5s}
@@ -288,6 +291,7 @@ blocks:
   event-relay: {<<: *stateless, of: event-relay-pod, depends_on: [kafka, schema-registry]}
   flags-db:
     <<: &standby   # a database with a standby in a second zone
+      source: assumption
       replicas: 2
       across: [zone-a, zone-b]
       restore_time: 1h
@@ -296,6 +300,7 @@ blocks:
   feature-flags: {<<: *stateless, of: feature-flags-pod, depends_on: [flags-db, config]}
   limits-cache:
     <<: &cache   # a cache, sharded over the zones
+      source: assumption
       replicas: 3
       need: 2
       across: *zones
@@ -303,6 +308,7 @@ blocks:
     of: limits-cache-node
   rate-limiter:
     <<: &busy   # a busy stateless service: peak load needs four of six, so a zone can go
+      source: assumption
       replicas: 6
       need: 4
       across: *zones
@@ -314,6 +320,7 @@ blocks:
   jobs-db: {<<: *standby, of: jobs-db-node}
   scheduler:
     <<: &leader   # one copy works at a time, and holds a lease
+      source: assumption
       replicas: 2
       across: [zone-b, zone-c]
       failover: {mode: active-standby, time: 15s}
@@ -552,8 +559,10 @@ architectures:
       - dns
       - name: content delivery
         parallel: [cdn, second-cdn]
+        source: assumption
         failover: {mode: active-standby, time: 2min, fault_probability: 5%}
       - name: card processing
         parallel: [card-processor, second-processor]
+        source: assumption
         failover: {mode: active-active, time: 30s}
       - journeys

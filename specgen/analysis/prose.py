@@ -1,5 +1,7 @@
 """Findings as plain sentences, the same in `explain` and in the report."""
 
+import math
+
 from specgen import formats
 from specgen.analysis.explanation import Analysis, Explanation
 from specgen.analysis.improvements import Change
@@ -64,7 +66,7 @@ def window(analysis: Analysis) -> str | None:
     if not downtime:
         return None
     limits = [(share, hours) for share in PERCENTILES if (hours := downtime.percentile(share))]
-    parts = [f"{formats.share(1 - downtime.any_outage)} of windows have no outage"]
+    parts = [f"{formats.share(max(1 - downtime.any_outage, math.ulp(1)))} of windows have no outage"]
     parts += [
         f"{share}% have at most {formats.duration(hours, 2)} of downtime" for share, hours in limits[:1]
     ]

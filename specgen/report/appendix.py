@@ -20,7 +20,6 @@ from specgen.version import VERSION
 
 _ASSUMED = " (assumed: the default)"
 _MOST_STEPS = 6
-_MOST_ALIKE = 40  # names in one row, which must fit on a page
 _MOST_UNFOLDED = 24
 
 
@@ -79,7 +78,7 @@ def _alike(components: Sequence[Component]) -> list[list[Component]]:
     kinds: dict[object, list[Component]] = {}
     for each in components:
         kinds.setdefault((_figures(each), each.source, each.cost), []).append(each)
-    return [kind[n : n + _MOST_ALIKE] for kind in kinds.values() for n in range(0, len(kind), _MOST_ALIKE)]
+    return list(kinds.values())
 
 
 def _metrics(explanation: Explanation, alike: Sequence[Sequence[Component]]) -> Table:
@@ -139,11 +138,7 @@ def _groups(spec: Spec, groups: Sequence[Block]) -> Table | None:
         source = _source(block.source) if block.settings or block.source else Cell("")
         key = (settings, source) if len(groups) > _MOST_UNFOLDED else block
         kinds.setdefault(key, (settings, source, []))[2].append(owners.get(block) or name_of(spec, block))
-    rows = [
-        row(", ".join(names[start : start + _MOST_ALIKE]), settings, source)
-        for settings, source, names in kinds.values()
-        for start in range(0, len(names), _MOST_ALIKE)
-    ]
+    rows = [row(", ".join(names), settings, source) for settings, source, names in kinds.values()]
     note = "Unless stated, each member has its own repair crew, switching is free and no restore is needed."
     return Table(_text_columns("Group", "As stated", "Source"), rows, note) if rows else None
 

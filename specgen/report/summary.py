@@ -113,7 +113,7 @@ def _figures(focus: Analysis) -> list[Figure]:
         figures.append(Figure(used, "of the error budget used", tables.tone(metrics.meets_target)))
     if metrics.mttr_hours is not None:
         every = formats.duration(metrics.mtbf_hours, 2)
-        figures.append(Figure(formats.duration(metrics.mttr_hours), f"an outage, one every {every}"))
+        figures.append(Figure(formats.duration(metrics.mttr_hours), f"per outage, every {every}"))
     return figures
 
 

@@ -13,6 +13,8 @@ from typing import NamedTuple
 Command = Sequence[str | Path]
 
 _BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+# One run of a short command can take twice as long as the next, so a few runs settle nothing.
+LEAST_SECONDS = 20
 # An installed program starts from cached bytecode.
 _ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
@@ -31,14 +33,17 @@ class Cost(NamedTuple):
 
 
 class Stopwatch(NamedTuple):
-    repeats: int
+    repeats: int  # at least
     counts_cpu: bool  # in place of elapsed time
 
     def side_by_side(self, *commands: Command) -> list[Cost]:
         """The median cost of each. They take turns, so that a busy spell falls on all alike."""
         for command in commands:
             self._once(command)  # warms the caches
-        rounds = [[self._once(command) for command in commands] for _ in range(self.repeats)]
+        rounds: list[list[Cost]] = []
+        enough = time.monotonic() + LEAST_SECONDS
+        while len(rounds) < self.repeats or time.monotonic() < enough:
+            rounds.append([self._once(command) for command in commands])
         return [Cost(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
 
     def _once(self, command: Command) -> Cost:

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measure import Failed, Skipped, Stopwatch
+from measure import LEAST_SECONDS, Failed, Skipped, Stopwatch
 from rows import ROWS, Line, Setting
 
 
@@ -16,7 +16,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"of {', '.join(ROWS)} (default: all)")
     parser.add_argument("--trees", type=Path, metavar="FOLDER", help="large fault trees, written as specs")
-    parser.add_argument("--repeats", type=int, default=5, metavar="N", help="timed runs (default: 5)")
+    parser.add_argument("--repeats", type=int, default=5, metavar="N", help="fewest timed runs (default: 5)")
     parser.add_argument("--cpu", action="store_true", help="count CPU time, for a machine that is busy")
     options = parser.parse_args()
     if unknown := [name for name in options.rows if name not in ROWS]:
@@ -39,7 +39,8 @@ def main() -> int:
             table.append(f"| {name} | {str(reason).replace('|', '/')} | | | | {verdict} |")
             all_hold &= is_skipped
     clock = "CPU" if options.cpu else "elapsed"
-    print("\n".join([*table, "", f"Median {clock} time of {options.repeats} runs, on {_hardware()}."]))
+    runs = f"at least {options.repeats} runs and {LEAST_SECONDS} s for each comparison"
+    print("\n".join([*table, "", f"Median {clock} time of {runs}, on {_hardware()}."]))
     return 0 if all_hold else 1
 
 

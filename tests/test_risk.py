@@ -1,10 +1,13 @@
 """The risk in a window, and the effect of ranges, against closed forms and simulated windows."""
 
+import contextlib
 import json
 import math
+import random
 from statistics import NormalDist
 
 import pytest
+from generated import Generator
 from support import EXAMPLES, spec_of
 
 import specgen
@@ -82,6 +85,51 @@ def test_failovers_take_their_stated_time():
     assert risk.downtime.percentile(50) == pytest.approx(2 / 60, rel=0.01)
 
 
+def on_two_zones(groups, architecture, target):
+    blocks = "".join(f"\n  {name}: {{replicas: 2, across: [a, b], {rest}}}" for name, rest in groups.items())
+    return (
+        f"target: {target}\ncomponents:\n  a: &zone {{mtbf: 720h, mttr: 0.1s}}\n  b: *zone\n"
+        f"  pod: {{mtbf: 1e9 h, mttr: 1min}}\nblocks:{blocks}\narchitectures: {{main: {architecture}}}"
+    )
+
+
+def test_failovers_that_one_failure_starts_are_one_wait_of_the_longest():
+    """Zone a fails once a window on average, and the budget holds two waits of two minutes."""
+    groups = {f"s{n}": f"of: pod, failover: {{mode: active-standby, time: {n}s}}" for n in (30, 60, 90, 120)}
+    text = on_two_zones(groups, "{series: [s30, s60, s90, s120]}", "99.99%")
+    assert risk_of(text).miss_probability == pytest.approx(1 - sum(poisson(1, n) for n in range(3)), abs=2e-4)
+
+
+def test_a_user_waits_once_for_the_shared_out_groups_that_a_zone_hits():
+    """Two zones fail once a window each, and each spares a user in both groups one time in four."""
+    groups = dict.fromkeys(["x", "y"], "of: pod, failover: {mode: active-active, time: 3min}")
+    risk = risk_of(on_two_zones(groups, "{series: [x, y]}", "99.99%"))
+    assert risk.miss_probability == pytest.approx(1 - poisson(1.5, 0) - poisson(1.5, 1), abs=2e-4)
+
+
+def test_rare_long_outages_count_behind_hundreds_of_likelier_short_ones():
+    """The short ones fill a fifth of the budget, so a miss takes one long outage of over the other four."""
+    figures = {f"quick{n}": "{mtbf: 300h, mttr: 0.72s}" for n in range(300)}
+    figures |= {f"slow{n}": "{mtbf: 21600000h, mttr: 4h}" for n in range(300)}
+    components = ", ".join(f"{name}: {each}" for name, each in figures.items())
+    risk = risk_of(
+        f"target: 99.9%\ncomponents: {{{components}}}\n"
+        f"architectures: {{main: {{series: [{', '.join(figures)}]}}}}"
+    )
+    assert risk.miss_probability == pytest.approx(0.01 * math.exp(-0.8 * 0.72 / 4), rel=0.02)
+
+
+def test_extreme_figures_give_a_risk_or_a_reason():
+    risks = []
+    for seed in range(800, 1100):
+        data = Generator(random.Random(seed), [0, 0.05, 0.25][seed % 3]).spec()
+        with contextlib.suppress(specgen.SpecError):
+            models = compile_all(spec_of(json.dumps({"target": "99.9%"} | data))).values()
+            risks += [window_risk(model, model.architecture.target) for model in models]
+    assert all(risk.unknown_because or 0 <= risk.miss_probability <= 1 for risk in risks)
+    assert any("too extreme" in (risk.unknown_because or "") for risk in risks)
+
+
 def test_a_restore_lengthens_the_outage_before_it():
     text = """
         target: 99.9%
@@ -99,15 +147,12 @@ def test_a_restore_lengthens_the_outage_before_it():
 )
 def test_the_examples_against_simulated_windows(path):
     spec = specgen.load(path)
-    count = 2500 if path.stem == "platform" else 12000
-    noise = 2 * math.sqrt(0.25 / count) if path.stem == "platform" else 0
+    count = 30000
     for name, model in compile_all(spec).items():
-        if path.stem == "platform" and name != spec.proposed:
-            continue
         target = model.architecture.target
         windows = window_downtimes(spec, name, count)
         missed = sum(hours > target.unavailability * spec.window for hours in windows) / count
-        assert window_risk(model, target).miss_probability == pytest.approx(missed, abs=0.01 + noise), name
+        assert window_risk(model, target).miss_probability == pytest.approx(missed, abs=0.01), name
 
 
 def test_the_risk_is_null_with_a_reason_where_rates_are_unknown(cli, write):
@@ -204,6 +249,32 @@ AWKWARD = {
         blocks: {shard: {replicas: 2, of: db, failover: {mode: active-standby, time: 2min}}}
         architectures: {main: {replicas: 4, need: 4, of: shard}}
     """,
+    "a failover starts while the system is down anyway": """
+        target: 99.9%
+        components: {a: {mtbf: 20d, mttr: 30min}, b: {mtbf: 20d, mttr: 30min}}
+        architectures: {main: {series: [a, {parallel: [a, b], failover: {mode: cluster, time: 3min}}]}}
+    """,
+    "more failovers than cut sets are listed": """
+        target: 99.9%
+        components: {pod: {mtbf: 90d, mttr: 4h}}
+        architectures:
+          main:
+            series:
+    """.rstrip()
+    + "\n            - {replicas: 2, of: pod, failover: {mode: cluster, time: 5s}}" * 250,
+    "failed failovers that all wait for one zone": """
+        target: 99.9%
+        components: {a: &zone {mtbf: 90d, mttr: 1h}, b: *zone, pod: {mtbf: 8y, mttr: 5min}}
+        architectures:
+          main:
+            series:
+    """.rstrip()
+    + 20
+    * """
+            - replicas: 2
+              of: pod
+              across: [a, b]
+              failover: {mode: cluster, time: 5s, fault_probability: 20%}""",
     "one failover fills the budget exactly": """
         target: 5min/month
         components: {a: {mtbf: 4000h, mttr: 4h}}

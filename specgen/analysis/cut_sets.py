@@ -2,16 +2,33 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, replace
 
 from specgen.analysis.likeliest import Cut, likeliest_cuts, odds_of
 from specgen.analysis.names import event_name, some_of
-from specgen.engine.graph import CAUSES, Cause, Failure, Increment, Node, Overhead, Share, components_under
+from specgen.engine.graph import (
+    CAUSES,
+    Cause,
+    Failure,
+    Gate,
+    Increment,
+    Node,
+    Overhead,
+    Share,
+    components_under,
+    reachable,
+    series_parts,
+    taken_down_by,
+)
 from specgen.engine.model import Model
 from specgen.engine.modules import TooLarge
+from specgen.engine.odds import Odds, any_down
 
 _SEARCHED = 200
+_GROWING = (200, 800, 3200, 12800)
+_MOST_THROUGH_A_DIAGRAM = 800  # each costs a pass over it
+_MOST_UNCOVERED = 0.002
 
 
 @dataclass(frozen=True)
@@ -41,10 +58,12 @@ class CutSets:
     unfolded: tuple[CutSet, ...]  # like names may stand in unlike groups, where their outages differ
 
 
-def cut_sets(model: Model, top: Node | None = None, most: int = _SEARCHED) -> CutSets:
+def cut_sets(
+    model: Model, top: Node | None = None, most: int = _SEARCHED, without: Container[Node] = ()
+) -> CutSets:
     """Of the architecture, or else of the node `top`."""
     try:
-        cuts = likeliest_cuts(model, top or model.structure.top.down, most)
+        cuts = likeliest_cuts(model, top or model.structure.top.down, most, without)
     except TooLarge:
         return CutSets((), False, ())
     # Like combinations are equally likely, so only those as unlikely as the last can have been cut short.
@@ -61,6 +80,28 @@ def cut_sets(model: Model, top: Node | None = None, most: int = _SEARCHED) -> Cu
         folded[key] = new
     found = sorted(map(_as_one_of_many, folded.values()), key=lambda each: -each.probability)
     return CutSets(tuple(found), not floor, tuple(unfolded))
+
+
+def covering_cuts(model: Model, without: Container[Node], down: float) -> Sequence[CutSet]:
+    """Enough unfolded cut sets to hold nearly all of `down`. `without`: events in series to leave out."""
+    top = model.structure.top.down
+    alone = [
+        part for part in series_parts(top) if not taken_down_by(part) and not isinstance(part, Increment)
+    ]
+    single = [
+        _described(model, Cut(chance, (event,)), has_more_ways=False)
+        for event in alone
+        if event not in without and (chance := model.odds(event).down)
+    ]
+    is_tangled = any(isinstance(n, Gate) and not n.has_closed_form for n in reachable([top], taken_down_by))
+    cuts = single
+    for most in (most for most in _GROWING if most <= _MOST_THROUGH_A_DIAGRAM or not is_tangled):
+        found = cut_sets(model, top, most, set(alone))
+        cuts = max(cuts, [*single, *found.unfolded], key=len)  # a search past the size limit finds none
+        covered = any_down(Odds(cut.probability, 1 - cut.probability, 0.0) for cut in cuts).down
+        if found.are_all or not found.unfolded or covered >= down * (1 - _MOST_UNCOVERED):
+            break
+    return cuts
 
 
 def _origin(event: Node) -> object:

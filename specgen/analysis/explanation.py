@@ -69,7 +69,7 @@ def _analysis(model: Model, metrics: ArchitectureMetrics) -> Analysis:
         tuple(shares),
         cuts,
         improvements(model, shares),
-        window_risk(model, model.architecture.target, cuts),
+        window_risk(model, model.architecture.target),
         uncertainty(model),
         cost(model),
     )

@@ -17,6 +17,7 @@ class Kind(NamedTuple):
     rate: float
     fixed: float
     repair: float
+    awaited: object = None  # the one event whose repair that is
 
     @property
     def length(self) -> float:

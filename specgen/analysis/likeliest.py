@@ -6,7 +6,7 @@ sets are the cheapest paths through the decision diagram, at a price of -log(pro
 
 import heapq
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from functools import partial, reduce
 from itertools import islice
 from operator import and_
@@ -36,8 +36,8 @@ def odds_of(model: Model, event: Node) -> Odds:
     return model.odds(event.larger if isinstance(event, Increment) and is_of_fewer else event)
 
 
-def likeliest_cuts(model: Model, top: Node, most: int) -> list[Cut]:
-    """At most `most`, likeliest first. Raises TooLarge."""
+def likeliest_cuts(model: Model, top: Node, most: int, without: Container[Node] = ()) -> list[Cut]:
+    """At most `most`, likeliest first, with none of the events `without`. Raises TooLarge."""
     below = reachable([top], taken_down_by)
     shared = {node for node in below if isinstance(node, Gate) and not node.has_closed_form}
     tangle = Tangle(shared)
@@ -56,7 +56,7 @@ def likeliest_cuts(model: Model, top: Node, most: int) -> list[Cut]:
                 best[node] = [_in_any(node.size, cut) for cut in best[node.copy]]
             else:
                 down = odds_of(model, node).down
-                best[node] = [Cut(down, (node,))] if down else []
+                best[node] = [Cut(down, (node,))] if down and node not in without else []
         return best[top]
 
     if not shared:

@@ -3,22 +3,28 @@
 import math
 from collections.abc import Sequence
 
-from specgen.analysis.cut_sets import CutSet, cut_sets
+from specgen.analysis.cut_sets import CutSet, covering_cuts, cut_sets
 from specgen.analysis.lengths import Kind, Needed, Overlap, in_bursts, overlaps, with_downtime
 from specgen.analysis.likeliest import odds_of
+from specgen.analysis.waits import SeriesWaits
 from specgen.engine.failover import Demand
 from specgen.engine.findings import scenarios_down
 from specgen.engine.graph import NEVER, Copies, Group, Increment, Node, Overhead, Share
 from specgen.engine.model import Model
-from specgen.engine.odds import Odds
+from specgen.engine.odds import NEVER_DOWN, Odds
 
 _NOISE = 1e-9
 _DEEPEST = 4  # replicas and failed failovers within each other; below that, one mean length serves
 _INNER_CUT_SETS = 30
 
 
-def kinds_of_outage(model: Model, cuts: Sequence[CutSet]) -> list[Kind]:
-    return _Sorter(model).kinds(cuts, model.top, _DEEPEST)
+def kinds_of_outage(model: Model) -> list[Kind]:
+    """Their rates are for each hour that the system is up."""
+    waits = SeriesWaits(model)
+    rest = model.what_if({model.cells[each]: NEVER_DOWN for each in waits.timed})
+    cuts = covering_cuts(model, waits.timed, rest.down)
+    others = waits.once_for_each_repair(_Sorter(model).kinds(cuts, rest, _DEEPEST))
+    return [*waits.timed_kinds(), *(kind._replace(rate=kind.rate / rest.up) for kind in others)]
 
 
 def _felt(cut: CutSet) -> list[Node]:
@@ -115,7 +121,7 @@ class _Sorter:
 
     def _of_event(self, event: Node, depth: int) -> list[Kind]:
         odds = odds_of(self._model, event)
-        plain = [Kind(odds.rate, 0.0, odds.mean_down)] if odds.rate else []
+        plain = [Kind(odds.rate, 0.0, odds.mean_down, event)] if odds.rate else []
         if not isinstance(event, Overhead):
             return plain
         block = event.group.block
@@ -138,7 +144,7 @@ class _Sorter:
         """The ways in which a member is lost and the group survives, at rates that are right among them."""
         is_shared_out = group.block.failover is not None and group.block.failover.mode == "active-active"
         members = [(lot.node, lot.counted if is_shared_out else 1) for lot in group.lots if lot.counted]
-        kinds: list[Kind] = []
+        rates: dict[Kind, float] = {}  # summed, as a user is on one member at a time
         seen: set[tuple[Node, ...]] = set()  # unless users are shared out, one event starts one failover
         for node, weight in [*members, (group.copy or NEVER, group.block.counted)]:
             cuts = self._cuts_of(node)
@@ -147,5 +153,7 @@ class _Sorter:
                 cut for index, cut in enumerate(cuts) if not fatal >> index & 1 and cut.events not in seen
             ]
             seen |= set() if is_shared_out else {cut.events for cut in cuts}
-            kinds += [kind._replace(rate=kind.rate * weight) for kind in self._of_cuts(cuts, depth)]
-        return kinds
+            for kind in self._of_cuts(cuts, depth):
+                length = kind._replace(rate=0.0)
+                rates[length] = rates.get(length, 0.0) + kind.rate * weight
+        return [length._replace(rate=rate) for length, rate in rates.items()]

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from specgen.analysis.cut_sets import CutSets, cut_sets
 from specgen.analysis.lengths import Kind
 from specgen.analysis.outages import kinds_of_outage
 from specgen.engine.findings import without_rates
@@ -34,13 +33,13 @@ def _can_fill(time: float, budget: float) -> bool:
 
 
 class WindowDowntime:
-    def __init__(self, kinds: Sequence[Kind], up: float, window: float) -> None:
+    def __init__(self, kinds: Sequence[Kind], window: float) -> None:
         merged: dict[tuple[float, int | None], tuple[float, float]] = {}
-        for rate, fixed, repair in kinds:
+        for rate, fixed, repair, _ in kinds:
             key = fixed, round(_SAME_LENGTH * math.log(repair)) if repair else None
             rates, repairs = merged.get(key, (0.0, 0.0))
             merged[key] = rates + rate, repairs + rate * repair
-        rows = [(rate / up, key[0], repairs / rate) for key, (rate, repairs) in merged.items() if rate]
+        rows = [(rate, key[0], repairs / rate) for key, (rate, repairs) in merged.items() if rate]
         self._rates, self._fixed, self._repairs = np.array(rows).reshape(-1, 3).T
         self._load = float(self._rates @ (self._fixed + self._repairs))  # hours down for each hour up
         self.window = window
@@ -86,14 +85,17 @@ class Risk:
     downtime: WindowDowntime | None
 
 
-def window_risk(model: Model, target: Target | None, cuts: CutSets | None = None) -> Risk:
+def window_risk(model: Model, target: Target | None) -> Risk:
     if not model.top.up:
         return Risk(None, "the architecture is never up", None)
     if math.isnan(model.top.rate):
         names = listed(without_rates(model.structure))
         return Risk(None, f"outage lengths are unknown, as no mttr or mtbf is given for {names}", None)
-    kinds = kinds_of_outage(model, (cuts or cut_sets(model)).unfolded) if model.top.down else []
-    downtime = WindowDowntime(kinds, model.top.up, model.spec.window)
-    if target is None:
-        return Risk(None, "there is no target", downtime)
-    return Risk(downtime.exceeds(target.unavailability * model.spec.window, _FINE), None, downtime)
+    window = model.spec.window
+    try:
+        with np.errstate(over="raise", invalid="raise"):
+            downtime = WindowDowntime(kinds_of_outage(model) if model.top.down else [], window)
+            chance = downtime.exceeds(target.unavailability * window, _FINE) if target else None
+    except ArithmeticError:
+        return Risk(None, "some times or rates are too extreme to compute with", None)
+    return Risk(chance, None if target else "there is no target", downtime)

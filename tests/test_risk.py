@@ -119,6 +119,23 @@ def test_rare_long_outages_count_behind_hundreds_of_likelier_short_ones():
     assert risk.miss_probability == pytest.approx(0.01 * math.exp(-0.8 * 0.72 / 4), rel=0.02)
 
 
+def test_a_failed_failover_waits_for_any_of_a_members_many_parts():
+    figures = {f"quick{n}": "{mtbf: 50d, mttr: 20s}" for n in range(50)}
+    figures |= {f"slow{n}": "{mtbf: 30y, mttr: 8h}" for n in range(50)}
+    components = ", ".join(f"{name}: {each}" for name, each in figures.items())
+    text = f"""
+        target: 99.99%
+        components: {{{components}}}
+        architectures:
+          main:
+            replicas: 2
+            of: {{series: [{", ".join(figures)}]}}
+            failover: {{mode: active-standby, time: 1s, fault_probability: 20%}}
+    """
+    missed = sum(hours > 0.072 for hours in window_downtimes(spec_of(text), "main", 20000)) / 20000
+    assert risk_of(text).miss_probability == pytest.approx(missed, abs=0.008)
+
+
 def test_extreme_figures_give_a_risk_or_a_reason():
     risks = []
     for seed in range(800, 1100):

@@ -82,9 +82,8 @@ def cut_sets(
     return CutSets(tuple(found), not floor, tuple(unfolded))
 
 
-def covering_cuts(model: Model, without: Container[Node], down: float) -> Sequence[CutSet]:
+def covering_cuts(model: Model, top: Node, down: float, without: Container[Node] = ()) -> Sequence[CutSet]:
     """Enough unfolded cut sets to hold nearly all of `down`. `without`: events in series to leave out."""
-    top = model.structure.top.down
     alone = [
         part for part in series_parts(top) if not taken_down_by(part) and not isinstance(part, Increment)
     ]

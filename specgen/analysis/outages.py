@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from specgen.analysis.cut_sets import CutSet, covering_cuts, cut_sets
+from specgen.analysis.cut_sets import CutSet, covering_cuts
 from specgen.analysis.lengths import Kind, Needed, Overlap, in_bursts, overlaps, with_downtime
 from specgen.analysis.likeliest import odds_of
 from specgen.analysis.waits import SeriesWaits
@@ -15,14 +15,13 @@ from specgen.engine.odds import NEVER_DOWN, Odds
 
 _NOISE = 1e-9
 _DEEPEST = 4  # replicas and failed failovers within each other; below that, one mean length serves
-_INNER_CUT_SETS = 30
 
 
 def kinds_of_outage(model: Model) -> list[Kind]:
     """Their rates are for each hour that the system is up."""
     waits = SeriesWaits(model)
     rest = model.what_if({model.cells[each]: NEVER_DOWN for each in waits.timed})
-    cuts = covering_cuts(model, waits.timed, rest.down)
+    cuts = covering_cuts(model, model.structure.top.down, rest.down, waits.timed)
     others = waits.once_for_each_repair(_Sorter(model).kinds(cuts, rest, _DEEPEST))
     return [*waits.timed_kinds(), *(kind._replace(rate=kind.rate / rest.up) for kind in others)]
 
@@ -110,7 +109,8 @@ class _Sorter:
 
     def _cuts_of(self, node: Node) -> Sequence[CutSet]:
         if node not in self._cuts:
-            self._cuts[node] = cut_sets(self._model, node, _INNER_CUT_SETS).unfolded
+            down = self._model.odds(node).down if node in self._model.cells else 0.0  # 0: one search only
+            self._cuts[node] = covering_cuts(self._model, node, down)
         return self._cuts[node]
 
     def _kinds_of(self, node: Node, depth: int) -> list[Kind]:

@@ -101,6 +101,26 @@ def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
 
 
 @needs_scram
+def test_one_failover_reaches_users_through_two_nested_groups(tmp_path):
+    spec = spec_of("""
+        components:
+          db: {mtbf: 100h, mttr: 1h}
+          a: &user {mtbf: 9000h, mttr: 1h, depends_on: store}
+          b: &other {mtbf: 9000h, mttr: 1h}
+          c: *user
+          d: *other
+        blocks: {store: {replicas: 2, of: db, failover: {mode: cluster, time: 10min}}}
+        architectures:
+          main:
+            failover: &shared-out {mode: active-active, time: 1s}
+            parallel:
+              - {parallel: [a, b], failover: *shared-out}
+              - {parallel: [c, d], failover: *shared-out}
+    """)
+    assert_scram_agrees(spec, tmp_path)
+
+
+@needs_scram
 def test_scram_agrees_on_the_corners(tmp_path):
     spec = spec_of("""
         components:

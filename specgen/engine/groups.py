@@ -1,7 +1,7 @@
 """The nodes of one group: its k-of-n structure, its overheads, and what its members' failovers pass up."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from specgen.engine.graph import (
@@ -55,6 +55,27 @@ def _unshared(switching: Node) -> tuple[Node, float]:
     while switching.children and isinstance(first := switching.children[0], Share):
         share, switching = share * first.share, switching.children[1]
     return switching, share
+
+
+def members_hit(members: Sequence[Part]) -> Iterator[tuple[Node, dict[int, float]]]:
+    """Each failover within the members, with the share of each member's users that it hits, by position.
+
+    A user is on one member, so the shares add up, also where one failover comes by several routes.
+    """
+    routes: dict[Node, dict[Node, list[int]]] = {}
+    spared: dict[Node, dict[int, float]] = {}
+    for index, member in enumerate(members):
+        for node in series_parts(member.switching):
+            source, share = _unshared(node)
+            routes.setdefault(source, {}).setdefault(node, []).append(index)
+            by_member = spared.setdefault(source, {})
+            by_member[index] = by_member.get(index, 1.0) * (1 - share)
+    for source, uses in routes.items():
+        if len(uses) == 1:
+            ((node, indexes),) = uses.items()
+            yield node, dict.fromkeys(indexes, 1.0)
+        else:
+            yield source, {index: 1 - share for index, share in spared[source].items()}
 
 
 class GroupBuilder:
@@ -172,22 +193,8 @@ class GroupBuilder:
     def _passed_up(self, counted: Sequence[Part]) -> Node:
         if not self._is_shared_out:
             return self._graph.any_of(member.switching for member in counted)
-        # A user is on one member, so the shares of users that the same failover hits through each add up.
-        routes: dict[Node, Counter[Node]] = {}
-        members_hit: dict[Node, float] = {}
-        for member in counted:
-            spared: dict[Node, float] = {}
-            for node in series_parts(member.switching):
-                source, share = _unshared(node)
-                routes.setdefault(source, Counter())[node] += 1
-                spared[source] = spared.get(source, 1.0) * (1 - share)
-            for source, share in spared.items():
-                members_hit[source] = members_hit.get(source, 0.0) + 1 - share
-        hits = [
-            next(iter(uses.items())) if len(uses) == 1 else (source, members_hit[source])
-            for source, uses in routes.items()
-        ]
-        return self._graph.any_of([self._for_share(node, members) for node, members in hits])
+        hits = members_hit(counted)
+        return self._graph.any_of([self._for_share(node, sum(shares.values())) for node, shares in hits])
 
     def _for_share(self, switching: Node, members: float) -> Node:
         if not self._is_shared_out or members >= self._block.size:

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from specgen.engine.graph import NEVER, Event, Graph, Node, series_parts
-from specgen.engine.groups import Part, in_series
+from specgen.engine.graph import NEVER, Event, Graph, Node, Share
+from specgen.engine.groups import Part, in_series, members_hit
 from specgen.export.figures import EngineFigures, Solved
 from specgen.export.folding import folded, without
 from specgen.export.gates import at_least
@@ -27,6 +27,11 @@ MOST_EVENTS = 20_000
 class BasicEvent(Event):
     def __init__(self, probability: float) -> None:
         self.probability = probability
+
+
+class _UserShare(BasicEvent, Share):
+    def __init__(self, probability: float) -> None:
+        self.probability = self.share = probability
 
 
 class FaultTree(NamedTuple):
@@ -72,8 +77,10 @@ class _Builder:
         top = unwind(self._part(self._architecture.body, self._outside)).down
         return FaultTree(self._architecture, top, self._labels, self._figures.model.structure.warnings)
 
-    def _event(self, scope: _Scope, label: str, probability: float) -> Node:
-        event = self._graph.add(BasicEvent(min(probability, 1.0)))
+    def _event(
+        self, scope: _Scope, label: str, probability: float, kind: type[BasicEvent] = BasicEvent
+    ) -> Node:
+        event = self._graph.add(kind(min(probability, 1.0)))
         self._labels[event] = label + scope.suffix
         while scope.parent:
             scope.own |= event.support
@@ -165,22 +172,19 @@ class _Builder:
         graph = self._graph
         if not block.failover or block.failover.mode != "active-active":
             return graph.any_of(member.switching for member in members)
-        stopped: dict[Node, list[int]] = {}
-        for index, member in enumerate(members):
-            for failover in series_parts(member.switching):
-                stopped.setdefault(failover, []).append(index)
-        by_members: dict[tuple[int, ...], list[Node]] = {}
-        for failover, indexes in stopped.items():
-            by_members.setdefault(tuple(indexes), []).append(failover)
+        events: dict[object, Node] = {}
         felt = []
-        for served, failovers in by_members.items():
-            node = graph.any_of(failovers)
-            if len(served) < block.size:
+        for failover, shares in members_hit(members):
+            if (share := sum(shares.values()) / block.size) >= 1:
+                felt.append(failover)
+                continue
+            if (key := tuple(shares.items())) not in events:
                 label = (
-                    f"{self._name(block)}: the user is on member {' or '.join(str(n + 1) for n in served)}"
+                    f"{self._name(block)}: the user is on member {' or '.join(str(n + 1) for n in shares)}"
                 )
-                node = graph.all_of(node, self._event(scope, label, len(served) / block.size))
-            felt.append(node)
+                label += ", and meets the failover there" * (min(shares.values()) < 1)
+                events[key] = self._event(scope, label, share, _UserShare)
+            felt.append(graph.all_of(events[key], failover))
         return graph.any_of(felt)
 
     def _replicas(self, block: Block, scope: _Scope, solved: Solved) -> Recursive[Part]:

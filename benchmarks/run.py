@@ -11,6 +11,8 @@ from pathlib import Path
 from measure import LEAST_SECONDS, Failed, Skipped, Stopwatch
 from rows import ROWS, Line, Setting
 
+from specgen.simulation.cores import available_cores
+
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -58,10 +60,9 @@ def _cells(line: Line) -> list[str]:
 def _hardware() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"^model name\s*: (.+)", info.read_text(), re.MULTILINE) if info.exists() else None
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     return (
-        f"{cores} cores of {model[1] if model else platform.machine()} with {memory:.0f} GiB, "
+        f"{available_cores()} cores of {model[1] if model else platform.machine()} with {memory:.0f} GiB, "
         f"{platform.system()}, Python {platform.python_version()}"
     )
 

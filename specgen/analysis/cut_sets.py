@@ -55,31 +55,33 @@ class CutSet:
 class CutSets:
     likeliest: tuple[CutSet, ...]
     are_all: bool
-    unfolded: tuple[CutSet, ...]  # like names may stand in unlike groups, where their outages differ
 
 
-def cut_sets(
-    model: Model, top: Node | None = None, most: int = _SEARCHED, without: Container[Node] = ()
-) -> CutSets:
-    """Of the architecture, or else of the node `top`."""
+def _search(model: Model, top: Node, most: int, without: Container[Node] = ()) -> CutSets:
+    """Unfolded, since like names may stand in unlike groups, where their outages differ."""
     try:
-        cuts = likeliest_cuts(model, top or model.structure.top.down, most, without)
+        cuts = likeliest_cuts(model, top, most, without)
     except TooLarge:
-        return CutSets((), False, ())
+        return CutSets((), False)
     # Like combinations are equally likely, so only those as unlikely as the last can have been cut short.
     floor = cuts[-1].probability * (1 + 1e-6) if len(cuts) == most else 0.0
-    folded: dict[object, CutSet] = {}
-    unfolded = [
+    found = (
         _described(model, cut, has_more_ways=cut.probability <= floor) for cut in _without_supersets(cuts)
-    ]
-    for new in unfolded:
+    )
+    return CutSets(tuple(found), not floor)
+
+
+def cut_sets(model: Model) -> CutSets:
+    unfolded = _search(model, model.structure.top.down, _SEARCHED)
+    folded: dict[object, CutSet] = {}
+    for new in unfolded.likeliest:
         key = frozenset(Counter(map(_origin, new.events)).items())
         if old := folded.get(key):
             chance = min(1.0, old.probability + new.probability)
             new = replace(new, probability=chance, rate=old.rate + new.rate, ways=old.ways + new.ways)
         folded[key] = new
     found = sorted(map(_as_one_of_many, folded.values()), key=lambda each: -each.probability)
-    return CutSets(tuple(found), not floor, tuple(unfolded))
+    return CutSets(tuple(found), unfolded.are_all)
 
 
 def covering_cuts(model: Model, top: Node, down: float, without: Container[Node] = ()) -> Sequence[CutSet]:
@@ -95,10 +97,10 @@ def covering_cuts(model: Model, top: Node, down: float, without: Container[Node]
     is_tangled = any(isinstance(n, Gate) and not n.has_closed_form for n in reachable([top], taken_down_by))
     cuts = single
     for most in (most for most in _GROWING if most <= _MOST_THROUGH_A_DIAGRAM or not is_tangled):
-        found = cut_sets(model, top, most, set(alone))
-        cuts = max(cuts, [*single, *found.unfolded], key=len)  # a search past the size limit finds none
+        found = _search(model, top, most, set(alone))
+        cuts = max(cuts, [*single, *found.likeliest], key=len)  # a search past the size limit finds none
         covered = any_down(Odds(cut.probability, 1 - cut.probability, 0.0) for cut in cuts).down
-        if found.are_all or not found.unfolded or covered >= down * (1 - _MOST_UNCOVERED):
+        if found.are_all or not found.likeliest or covered >= down * (1 - _MOST_UNCOVERED):
             break
     return cuts
 

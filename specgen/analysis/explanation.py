@@ -62,12 +62,12 @@ def _every_part(structure: Structure) -> Iterator[Node]:
 
 
 def _analysis(model: Model, metrics: ArchitectureMetrics) -> Analysis:
-    shares, cuts = contributors(model), cut_sets(model)
+    shares = contributors(model)
     return Analysis(
         model,
         metrics,
         tuple(shares),
-        cuts,
+        cut_sets(model),
         improvements(model, shares),
         window_risk(model, model.architecture.target),
         uncertainty(model),

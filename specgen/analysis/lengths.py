@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, product
+from itertools import combinations_with_replacement, pairwise, product
 from typing import NamedTuple
 
 _MOST_CLASSES = 4
@@ -66,11 +66,15 @@ def with_downtime(kinds: Iterable[Kind], down: float) -> list[Kind]:
 def _classes(kinds: Sequence[Kind], most: int) -> list[Kind]:
     """Kinds of like length merged, with their outages and their downtime kept."""
     merged = sorted((Kind(kind.rate, 0.0, kind.length) for kind in kinds), key=lambda kind: kind.length)
+    ratios = [longer.length / shorter.length for shorter, longer in pairwise(merged)]
     while len(merged) > most:
-        at = min(range(len(merged) - 1), key=lambda n: merged[n + 1].length / merged[n].length)
+        at = ratios.index(min(ratios))
         first, second = merged[at : at + 2]
         rate = first.rate + second.rate
         merged[at : at + 2] = [Kind(rate, 0.0, (first.down + second.down) / rate)]
+        del ratios[at]
+        for n in range(max(at - 1, 0), min(at + 1, len(ratios))):
+            ratios[n] = merged[n + 1].length / merged[n].length
     return merged
 
 

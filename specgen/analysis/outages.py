@@ -142,7 +142,7 @@ class _Sorter:
 
     def _absences(self, group: Group, depth: int) -> list[Kind]:
         """The ways in which a member is lost and the group survives, at rates that are right among them."""
-        is_shared_out = group.block.failover is not None and group.block.failover.mode == "active-active"
+        is_shared_out = group.block.is_shared_out
         members = [(lot.node, lot.counted if is_shared_out else 1) for lot in group.lots if lot.counted]
         rates: dict[Kind, float] = {}  # summed, as a user is on one member at a time
         seen: set[tuple[Node, ...]] = set()  # unless users are shared out, one event starts one failover

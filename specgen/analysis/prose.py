@@ -8,7 +8,7 @@ from specgen.analysis.improvements import Change
 from specgen.analysis.risk import PERCENTILES
 from specgen.formats import short
 from specgen.messages import listed
-from specgen.spec.types import Architecture
+from specgen.spec.types import ON_TARGET_TOLERANCE, Architecture
 
 _SAME = 0.005  # a relative difference too small to explain
 
@@ -32,7 +32,7 @@ def verdict(analysis: Analysis) -> str:
             f"{_title(analysis)} misses its target of {target.text}: it is {available}, and overspends its "
             f"error budget of {budget} a year by {formats.downtime(gap)}."
         )
-    left = formats.downtime(gap) if gap > target.unavailability * 1e-9 else "none"
+    left = formats.downtime(gap) if gap > target.unavailability * ON_TARGET_TOLERANCE else "none"
     risky = " on average, but not the limit on missed windows" if analysis.is_too_risky else ""
     return (
         f"{_title(analysis)} meets its target of {target.text}{risky}: it is {available}, with {left} "

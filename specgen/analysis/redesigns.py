@@ -60,7 +60,7 @@ def redesigns(model: Model) -> Iterator[Redesign]:
             text = f"Give each member of {name} its own repair crew"
             yield Redesign("crews", block, name, text, replace(block, crews=None))
         failover = block.failover
-        if failover and failover.mode != "active-active" and failover.standby_times is not None:
+        if failover and not block.is_shared_out and failover.standby_times is not None:
             times = failover.times + failover.standby_times
             active = replace(block, failover=replace(failover, mode="active-active", times=times))
             yield Redesign("active_active", block, name, f"Run {name} active/active", active)

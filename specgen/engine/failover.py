@@ -22,7 +22,7 @@ Demand = tuple[Start, ...]
 
 def users_hit(block: Block) -> float:
     """The share of users that the failure of one counted member stops."""
-    return 1 / block.size if block.failover and block.failover.mode == "active-active" else 1.0
+    return 1 / block.size if block.is_shared_out else 1.0
 
 
 def start_of(position: int, member: Odds, weight: float) -> Start:

@@ -86,7 +86,6 @@ class GroupBuilder:
     ) -> None:
         self._graph, self._block, self._add, self._warn_of_overlap = graph, block, add, warn_of_overlap
         self._count = block.spares + 1
-        self._is_shared_out = block.failover is not None and block.failover.mode == "active-active"
 
     def crewed(self, members: tuple[Component, ...]) -> tuple[Part, Group]:
         return self._finish(Group(self._block, self._add(Crewed(self._block, members)), NEVER, ()), NEVER)
@@ -191,13 +190,13 @@ class GroupBuilder:
         return self._graph.any_of(part for each in parts for part in each if part in common), rests
 
     def _passed_up(self, counted: Sequence[Part]) -> Node:
-        if not self._is_shared_out:
+        if not self._block.is_shared_out:
             return self._graph.any_of(member.switching for member in counted)
         hits = members_hit(counted)
         return self._graph.any_of([self._for_share(node, sum(shares.values())) for node, shares in hits])
 
     def _for_share(self, switching: Node, members: float) -> Node:
-        if not self._is_shared_out or members >= self._block.size:
+        if not self._block.is_shared_out or members >= self._block.size:
             return switching
         return self._graph.all_of(self._add(Share(members / self._block.size)), switching)
 

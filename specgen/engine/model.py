@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from specgen.engine import crews, failover
 from specgen.engine.graph import (
@@ -26,9 +26,6 @@ from specgen.engine.sheet import Sheet
 from specgen.engine.structure import Structure, build
 from specgen.messages import Message, SpecError, error_at, listed, quoted
 from specgen.spec.types import Architecture, Block, Component, Figures, Quantity, Spec
-
-if TYPE_CHECKING:
-    pass
 
 Wanted = Callable[[Structure], Iterable[Node]]
 """Names the nodes whose odds are wanted beside the architecture's own."""

@@ -55,7 +55,6 @@ class Tangle:
         self._modules, self.parents = _modules(self.roots)
         self._use_modules = use_modules
         self._simplified: dict[Node, Gate] = {}
-        self.bundles: set[Node] = set()
 
     def is_variable(self, node: Node) -> bool:
         return node in self._modules and (self._use_modules or not node.children)
@@ -75,7 +74,6 @@ class Tangle:
         bundle = Gate(len(private) if is_and else 1, tuple(private))
         bundle.number = max(child.number for child in private) + 0.5  # between them and the gate
         self._modules.add(bundle)
-        self.bundles.add(bundle)
         taken = set(private)
         children = (*(child for child in gate.children if child not in taken), bundle)
         return Gate(len(children) if is_and else 1, children)

@@ -170,7 +170,7 @@ class _Builder:
     def _sat_out(self, block: Block, scope: _Scope, members: Sequence[Part]) -> Node:
         """A member's own failover, which that member's users wait for."""
         graph = self._graph
-        if not block.failover or block.failover.mode != "active-active":
+        if not block.is_shared_out:
             return graph.any_of(member.switching for member in members)
         events: dict[object, Node] = {}
         felt = []

@@ -183,7 +183,6 @@ class GroupForms:
         block, overheads = self._block, self._group.overheads
         chance, recovery = failover.fault_probability, failover.fault_recovery
         p = symbol("p", chance.value, "chance that a failover fails") if chance and chance.value else None
-        is_shared_out = failover.mode == "active-active"
         if (self._are_alike and len(failover.times) == 1) or block.counted > _MOST_TERMS:
             whose = "an active member" if block.counted < block.size else "a member"
             member, r = (
@@ -194,7 +193,7 @@ class GroupForms:
             mean = sum(time.value for time in failover.times) / len(failover.times)
             times = [hours("T", mean, "failover time")]
             active = symbol("k", block.counted, "active members") if block.counted < block.size else self._n
-            weight: Expression = ONE if is_shared_out or block.counted == 1 else active
+            weight: Expression = ONE if block.is_shared_out or block.counted == 1 else active
         else:
             failing = [index for index in range(block.counted) if self._odds[index].rate]
             members = [self._member(index) for index in failing]
@@ -208,7 +207,7 @@ class GroupForms:
                 else hours("T", failover.times[0].value, "failover time")
                 for index in failing
             ]
-            weight = 1 / self._n if is_shared_out else ONE
+            weight = 1 / self._n if block.is_shared_out else ONE
 
         def term(
             cause: str, label: str, name: str, factor: Expression, waits: Sequence[Symbol]

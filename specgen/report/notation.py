@@ -22,7 +22,7 @@ class Notation(NamedTuple):
 
 def _italic(letter: str) -> str:
     """Unicode's own italics, which print and screen draw alike from the one font."""
-    special = {"β": "\U0001d6fd", "h": "\u210e"}
+    special = {"h": "\u210e"}
     first, start = ("a", 0x1D44E) if letter.islower() else ("A", 0x1D434)
     return special.get(letter) or chr(start + ord(letter) - ord(first))
 
@@ -56,7 +56,7 @@ HTML = Notation(
     "{}\u2009{}",
 )
 LATEX = Notation(
-    lambda letter: r"\beta " if letter == "β" else letter,
+    str,
     r"\mathrm{{{}}}",
     "{}",
     {"+": " + ", "-": " - ", "=": " = ", "≈": r" \approx ", "*": r" \cdot ", "×": r"\times"}

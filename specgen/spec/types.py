@@ -131,6 +131,11 @@ class Block:
         return self.crews is not None and self.crews < self.size
 
     @property
+    def is_shared_out(self) -> bool:
+        """Whether each user is on one member, so that a failover hits only that member's share."""
+        return self.failover is not None and self.failover.mode == "active-active"
+
+    @property
     def counted(self) -> int:
         """How many members, from the first, start a failover when they fail."""
         return self.need if self.failover and self.failover.mode == "active-standby" else self.size

@@ -18,6 +18,11 @@ def without_garbage_collection() -> Iterator[None]:
             gc.enable()
 
 
+def collect_recent_garbage() -> None:
+    """Free what a short job has left while it is still in the processor's cache, which takes less time."""
+    gc.collect(0)
+
+
 def tune_for_own_process() -> None:
     """Search for garbage less often, and not at all on exit. This is only for specgen's own processes."""
     gc.set_threshold(50_000, 20, 100)

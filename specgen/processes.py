@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from typing import TypeVar
 
-from specgen.garbage import tune_for_own_process
+from specgen.garbage import collect_recent_garbage, tune_for_own_process
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -25,8 +25,7 @@ def map_in_processes(
     from concurrent.futures import Future, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    # Never fork: the decision-diagram library starts threads, and this process may have used it.
-    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), get_context("spawn"), _follow_parent)
+    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), get_context(_start_method()), _follow_parent)
     waiting: deque[Future[list[Result]]] = deque()
     try:
         for first in range(0, len(items), batch):
@@ -39,8 +38,20 @@ def map_in_processes(
         pool.shutdown(cancel_futures=True)
 
 
+def _start_method() -> str:
+    """A fork saves starting Python again, but is safe only with one thread, and libraries start others."""
+    try:
+        return "fork" if len(os.listdir("/proc/self/task")) == 1 else "spawn"
+    except OSError:
+        return "spawn"
+
+
 def _run_batch(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    return [job(item) for item in items]
+    results = []
+    for item in items:
+        results.append(job(item))
+        collect_recent_garbage()
+    return results
 
 
 def _follow_parent() -> None:

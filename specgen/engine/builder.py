@@ -302,7 +302,8 @@ class _Builder:
                 and (folded := builder.folded(part, inner.own, places, rolling))
             ):
                 inner.stands_for = block.size
-                self._schedule.pass_over(self._schedule.listed_in(block), 0 if rolling else block.size - 1)
+                if self._spec.maintenance and not rolling:
+                    self._schedule.pass_over(self._schedule.listed_in(block), block.size - 1)
                 return folded
             if rolling:
                 out = rolling.copy_out(index)

@@ -165,8 +165,7 @@ class GroupBuilder:
         return alone, self._tree.any_of(part for part in parts if not part.support & own)
 
     def _domains(self, places: Sequence[Node]) -> tuple[FailureDomain, ...]:
-        sizes: Counter[Node] = Counter()
-        counted: Counter[Node] = Counter()
+        sizes, counted = dict.fromkeys(places, 0), dict.fromkeys(places, 0)
         for index, place in enumerate(places):
             sizes[place] += len(range(index, self._block.size, len(places)))
             counted[place] += len(range(index, self._block.counted, len(places)))
@@ -204,13 +203,14 @@ class GroupBuilder:
 
         With it comes the gate for losing places that take at least the rest, or None if there is no rest.
         """
-        sizes: Counter[Node] = Counter()
+        sizes: dict[Node, int] = {}
         taken = 0
         for index, place in enumerate(places):
             size = len(range(index, self._block.size, len(places)))
-            sizes[place] += max(0, size - out[index]) if place is not NEVER else 0
+            if place is not NEVER and size > out[index]:
+                sizes[place] = sizes.get(place, 0) + size - out[index]
             taken += min(size, out[index])
-        sizes, losses = +sizes, {min(taken, self._count)}
+        losses = {min(taken, self._count)}
         for size in sizes.values():
             losses |= {min(lost + size, self._count) for lost in losses}
         for lost in sorted(losses):

@@ -93,15 +93,13 @@ def evaluate(spec: Spec) -> Evaluation:
     return evaluation_of(spec, compile_all(spec, named_blocks))
 
 
-def compile_all(spec: Spec, wanted: Wanted = lambda _: (), *, for_gate: bool = False) -> dict[str, Model]:
-    """From a design that it does not judge, the gate reads only errors and warnings, which need no phases."""
+def compile_all(spec: Spec, wanted: Wanted = lambda _: ()) -> dict[str, Model]:
+    """Return the model of each architecture. Raises SpecError with the errors of all of them."""
     models = {}
     errors: list[Message] = []
     for name, architecture in spec.architectures.items():
         try:
-            models[name] = Model(
-                spec, architecture, wanted, as_independent=for_gate and not spec.is_judged(name)
-            )
+            models[name] = Model(spec, architecture, wanted)
         except SpecError as error:
             errors += error.messages
     if errors:

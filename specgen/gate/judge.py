@@ -12,6 +12,7 @@ from specgen.engine.maintenance.costs import excluded_downtime, task_costs
 from specgen.engine.model import Model
 from specgen.engine.queries import findings
 from specgen.engine.results import all_warnings, compile_all
+from specgen.engine.screening import judged_models
 from specgen.gate.other_files import belongs_to_another_tool, is_unfetched_yaml
 from specgen.gate.outcomes import Finding, Outcome, ScenarioVerdict, Verdict, times_over
 from specgen.gate.search import Candidate
@@ -62,16 +63,18 @@ def under(policy: Policy, found: Iterable[Finding]) -> tuple[Finding, ...]:
 def _examine(policy: Policy, candidate: Candidate) -> Outcome:
     try:
         spec = load(candidate.path)
-        models = compile_all(spec, for_gate=True)
+        if policy.judges:
+            models, warnings = judged_models(spec)
+        else:
+            models, warnings = {}, all_warnings(spec, compile_all(spec))
     except SpecError as error:
         if isinstance(error, Catalogue) and candidate.is_named and not policy.judges:
             return _catalogue(candidate.path, error)
         if candidate.is_named or not (isinstance(error, NotASpec) or belongs_to_another_tool(candidate.path)):
             return Outcome(candidate.path, findings=tuple(map(Finding.from_message, error.messages)))
         return _skipped(candidate, policy.base)
-    found = list(map(Finding.from_message, all_warnings(spec, models)))
-    judged = [models[name] for name in models if policy.judges and spec.is_judged(name)]
-    verdicts = [verdict for model in judged if (verdict := _judge(model, policy.floor, found))]
+    found = list(map(Finding.from_message, warnings))
+    verdicts = [verdict for model in models.values() if (verdict := _judge(model, policy.floor, found))]
     outcome = Outcome(candidate.path, spec.title, tuple(verdicts), tuple(found))
     if policy.base is None:
         return outcome

@@ -110,7 +110,7 @@ def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
         **values,
     )
     size = max([size, *other_sizes])
-    if reader.is_valid and block.failover and not block.resized(size).spares:
+    if reader.is_valid and block.failover and not (block.resized(size) if other_sizes else block).spares:
         reader.warn(block.failover.location, "with no spare there is nothing to fail over to; add one")
     if reader.is_valid and len(block.across) > size:
         text = f"'across' lists {len(block.across)} entries for {size} copies, so the last go unused"

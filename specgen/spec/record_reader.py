@@ -1,6 +1,7 @@
 """Reads one record of a spec from its YAML mapping, collecting every error on the way."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from specgen.messages import Location, quoted
@@ -16,6 +17,12 @@ T = TypeVar("T")
 Entries = dict[str, tuple[Scalar, YamlNode]]
 
 _FORMS: dict[type, schema.Form] = {Scalar: "text", YamlList: "list", YamlMapping: "mapping"}
+
+
+@lru_cache(maxsize=4096)
+def _parse_once(parse: Callable[[str], Any], text: str) -> Any:
+    """Specs repeat a few figures, such as `1h`, and every parser returns a value that cannot be changed."""
+    return parse(text)
 
 
 def entries(mapping: YamlMapping, problems: Problems | None, spelling: Callable[[str], str] = str) -> Entries:
@@ -155,7 +162,8 @@ class RecordReader:
         if "," in node.text:
             self.problems.figures_with_commas[node.location] = node.text
         try:
-            return parse(node.text)
+            value: T = _parse_once(parse, node.text)
+            return value
         except BadValue as why:
             other = (
                 ", or {value: …, low: …, high: …}" if takes_range and isinstance(why, UncertainValue) else ""

@@ -14,7 +14,9 @@ from specgen.messages import Location, Message, SpecError, did_you_mean, error_a
 from specgen.spec.syntax import control_character_message, syntax_message
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_VALUE_EVENTS = {yaml.ScalarEvent, yaml.AliasEvent, yaml.MappingStartEvent, yaml.SequenceStartEvent}
+_START_EVENTS = {yaml.MappingStartEvent, yaml.SequenceStartEvent}
+_END_EVENTS = {yaml.MappingEndEvent, yaml.SequenceEndEvent}
+_VALUE_EVENTS = {yaml.ScalarEvent, yaml.AliasEvent, *_START_EVENTS}
 _STANDARD_TAG = r"!$|tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)$"
 
 
@@ -81,7 +83,7 @@ def _build(text: str, path: str, lines: list[str], values: int) -> YamlFile:
     event: Any
     for event in iter(_LOADER(text).get_event, None):
         event_type = type(event)
-        if event_type is yaml.MappingEndEvent or event_type is yaml.SequenceEndEvent:
+        if event_type in _END_EVENTS:
             closed, parent = stack.pop(), stack[-1]
             node = (
                 _mapping(closed, problems)
@@ -107,7 +109,7 @@ def _build(text: str, path: str, lines: list[str], values: int) -> YamlFile:
             values += size
             if values > limits.YAML_VALUES or len(stack) + depth > limits.YAML_DEPTH:
                 raise _over_a_limit(values, location)
-            if event_type is yaml.MappingStartEvent or event_type is yaml.SequenceStartEvent:
+            if event_type in _START_EVENTS:
                 is_mapping = event_type is yaml.MappingStartEvent
                 stack.append(parent := _OpenCollection(is_mapping, anchor, location, values - 1))
                 continue

@@ -172,12 +172,12 @@ def test_includes_may_not_loop_or_clash(cli, write, catalogue, word):
 
 @pytest.mark.parametrize("error", [RuntimeError, MemoryError, BaseException])
 def test_a_crash_outranks_the_rest_and_hides_nothing(cli, write, monkeypatch, error):
-    def compile_all(spec, real=judge.compile_all, **options):
+    def judged_models(spec, real=judge.judged_models):
         if spec.path == "a.yaml":
             raise error
-        return real(spec, **options)
+        return real(spec)
 
-    monkeypatch.setattr(judge, "compile_all", compile_all)
+    monkeypatch.setattr(judge, "judged_models", judged_models)
     paths = [
         write(text, f"{name}.yaml")
         for name, text in zip("abcd", (PASSING, BROKEN, FAILING, PASSING), strict=True)

@@ -23,7 +23,9 @@ Weighted = Iterable[tuple[BDDFunction, int]]
 _FIRST_ROOM = 200_000  # nodes, for each of the favourite orders
 _FAVOURITES = 2
 _OUTSIDERS_ROOM = 30_000
-_ROOM_PER_VARIABLE = 2_000  # a typical spec takes less time to solve than a large manager takes to set up
+_ROOM_PER_VARIABLE = 2_000
+_SMALL_ROOM = 4_000  # a typical spec takes less time to solve than a larger manager takes to set up
+_MOST_VARIABLES_IN_SMALL_ROOM = 100
 _SECOND_ROOM = 2_000_000
 _FINALISTS = 2
 
@@ -63,13 +65,13 @@ class Bdd:
 
     def operand(self, node: Node) -> BDDFunction:
         """Return the node as the gates above it see it, which for a module is a variable."""
-        known, simplified = self._operands, self.modules.simplified
+        known, deepest, simplified = self._operands, self._deepest, self.modules.simplified
         if node not in known:
             for gate in reachable([node], lambda gate: () if gate in known else simplified(gate).children):
                 if gate not in known:
                     inner = simplified(gate)
                     known[gate] = self._combine(inner)
-                    self._deepest[gate] = max(map(self._deepest.__getitem__, inner.children), default=0)
+                    deepest[gate] = max(map(deepest.__getitem__, inner.children)) if inner.children else 0
         return known[node]
 
     def function(self, gate: Node) -> BDDFunction:
@@ -93,6 +95,10 @@ class Bdd:
         if isinstance(gate, StateSet):
             return self._in_states(self._spaces[gate.event], gate)
         assert isinstance(gate, Gate)
+        if len(gate.children) == 2 and gate.weights == (1, 1):  # the commonest gate needs no sorting
+            first, second = map(self.operand, gate.children)
+            self.budget.step()
+            return first | second if gate.count == 1 else first & second
         operands = zip(gate.children, map(self.operand, gate.children), gate.weights, strict=True)
         deepest_first = sorted(operands, key=lambda operand: -self._deepest[operand[0]])
         return self.at_least(gate.count, [(function, weight) for _, function, weight in deepest_first])
@@ -142,6 +148,8 @@ def _tries(modules: ModularDecomposition, most_nodes: int) -> Iterator[tuple[_Or
     tried: list[_Order] = []
     for order in map(_Order, orders(modules)):
         if all(order.variables != other.variables for other in tried):
+            if not tried and len(order.variables) <= _MOST_VARIABLES_IN_SMALL_ROOM:
+                yield order, _SMALL_ROOM
             room = _FIRST_ROOM if len(tried) < _FAVOURITES else _OUTSIDERS_ROOM
             yield order, min(room, _ROOM_PER_VARIABLE * len(order.variables))
             tried.append(order)

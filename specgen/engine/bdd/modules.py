@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain, repeat
 
 from specgen.engine.tree.nodes import NEVER, Gate, Node
 
@@ -22,7 +23,6 @@ def _modules(roots: Sequence[Node]) -> tuple[set[Node], Counter[Node]]:
     first: dict[Node, int] = {}
     last: dict[Node, int] = {}
     left: dict[Node, int] = {}
-    parents: Counter[Node] = Counter()
     clock = 0
     for root in roots:
         stack = [] if root in first else [(root, False)]
@@ -35,16 +35,19 @@ def _modules(roots: Sequence[Node]) -> tuple[set[Node], Counter[Node]]:
             elif node not in first:
                 first[node] = clock
                 stack.append((node, True))
-                stack.extend((child, False) for child in node.children)
-                parents.update(node.children)
+                stack += zip(node.children, repeat(False))
     modules = set()
-    span: dict[Node, tuple[int, int]] = {}
+    earliest: dict[Node, int] = {}  # the first visit to the node or to a descendant
+    latest: dict[Node, int] = {}
     for node in left:  # children first
-        earliest = min((span[child][0] for child in node.children), default=first[node] + 1)
-        latest = max((span[child][1] for child in node.children), default=first[node])
-        if first[node] < earliest and latest < left[node]:
+        start = end = first[node]
+        for child in node.children:
+            start = earliest[child] if earliest[child] < start else start
+            end = latest[child] if latest[child] > end else end
+        if start == first[node] and end < left[node]:
             modules.add(node)
-        span[node] = (min(earliest, first[node]), max(latest, last[node]))
+        earliest[node], latest[node] = start, end if end > last[node] else last[node]
+    parents = Counter(chain.from_iterable(node.children for node in first))
     return modules - {NEVER}, parents
 
 

@@ -13,7 +13,7 @@ from specgen import limits
 from specgen.engine.maintenance.copies import Item, ListedCopies
 from specgen.engine.overheads.workspace import Workspace
 from specgen.engine.timelines.spans import Span
-from specgen.engine.tree.nodes import MaintenanceRun, Node
+from specgen.engine.tree.nodes import NEVER, MaintenanceRun, Node
 from specgen.messages import error_at, quoted
 from specgen.spec.types import Block, MaintenanceTask, Spec
 
@@ -64,7 +64,7 @@ class Schedule:
 
     def takes_together(self, replicas: Block) -> bool:
         """Whether every task treats all the replicas alike, because it takes them out in the same step."""
-        return all(
+        return not self._listings or all(
             position // at_once == (position + count * replicas.size - 1) // at_once
             for item, count in self.listed_in(replicas).items()
             for _, position, at_once in self.upcoming(item)
@@ -72,8 +72,10 @@ class Schedule:
 
     def next_copy_out(self, item: Item) -> Node:
         """Return the node that is true while the item's next copy is out of service."""
+        if item not in self._listings:
+            return NEVER
         listings = self.upcoming(item)
-        self._met[item] += bool(listings)
+        self._met[item] += 1
         steps = [(self.run_at(task, position), position // at_once) for task, position, at_once in listings]
         return self._tree.any_of(self._tree.phase(run, self.span(run, step, step + 1)) for run, step in steps)
 

@@ -127,7 +127,7 @@ def single_points_of_failure(structure: Structure) -> list[Component]:
 def model_warnings(model: Model, target: Target | None) -> list[Message]:
     """`target` is the one that the architecture is judged by, if it is judged."""
     name = model.architecture.name
-    found = [*model.structure.warnings, *slow_failover_warnings(model)]
+    found = [*model.structure.warnings, *slow_failover_warnings(model.structure, model.solution)]
     found += _ruling_out(model, target, f"architecture {quoted(name)}")
     if model.spec.is_judged(name):
         found += lag_warnings(model.architecture, model.scenarios)

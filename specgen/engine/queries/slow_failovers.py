@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from specgen.engine.model import Model
+from specgen.engine.builder import Structure
 from specgen.engine.overheads.formulas import rates_of_triggers
+from specgen.engine.solving.solution import Solution
 from specgen.engine.tree.nodes import Failure, Group
 from specgen.engine.tree.walks import series_parts
 from specgen.formats import duration
@@ -19,14 +20,14 @@ class _Repair(NamedTuple):
     position: int  # of the member in the group's list
 
 
-def slow_failover_warnings(model: Model) -> Iterator[Message]:
+def slow_failover_warnings(structure: Structure, solution: Solution) -> Iterator[Message]:
     """A repair that is mostly over before the failure is detected starts few failovers, and so is fine."""
-    for group in dict.fromkeys([*model.solution.failover_rates, *model.structure.groups.values()]):
+    for group in dict.fromkeys([*solution.failover_rates, *structure.groups.values()]):
         if not (failover := group.block.failover) or not group.block.spares:
             continue
         detection = failover.detection_time.value if failover.detection_time else 0.0
         warned = set()
-        for hours, subject, position in [*sorted(_kinds(group)), *_means(model, group)]:
+        for hours, subject, position in [*sorted(_kinds(group)), *_means(solution, group)]:
             time = failover.time_of(position)
             if time.value > hours * _LONGER and hours > detection and time not in warned:
                 warned.add(time)
@@ -51,9 +52,8 @@ def _kinds(group: Group) -> Iterator[_Repair]:
                 yield _Repair(event.component.figures.mttr, quoted(event.component.name), position)
 
 
-def _means(model: Model, group: Group) -> Iterator[_Repair]:
+def _means(solution: Solution, group: Group) -> Iterator[_Repair]:
     """Yield the mean time for which each member stays down after it has started a failover."""
-    solution = model.solution
     rates = [*solution.value(solution.failover_rates[group])] if group in solution.failover_rates else []
     solved = [each for each in group.phased_triggers if each.node in solution.cells]
     rates += rates_of_triggers(solved, *(solution.steady_state(each.node) for each in solved))

@@ -16,7 +16,7 @@ class ComputationGraph:
     def add(self, formula: Callable[..., Any], *inputs: int) -> int:
         """Compute a new cell from the values of the cells `inputs`, and return its number."""
         values = self.values
-        values.append(formula(*[values[cell] for cell in inputs]))
+        values.append(formula(*map(values.__getitem__, inputs)))
         self._formulas.append((formula, inputs))
         return len(values) - 1
 

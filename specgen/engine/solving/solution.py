@@ -35,6 +35,7 @@ from specgen.engine.tree.nodes import (
     CrewedRest,
     Draw,
     Event,
+    FailoverStarts,
     FailoverWait,
     Failure,
     Gate,
@@ -53,6 +54,8 @@ from specgen.engine.tree.nodes import (
 )
 from specgen.engine.tree.walks import reachable
 from specgen.spec.types import Component, Figures, Quantity
+
+_OF_FAILOVERS = (FailoverWait, FailoverStarts)
 
 
 class Solution:
@@ -115,7 +118,7 @@ class Solution:
 
     def _solve(self, top: Node, others: Sequence[Node], below: Sequence[Node]) -> None:
         gates = {node for node in below if isinstance(node, Gate) and not node.has_closed_form}
-        waits = [node for node in below if isinstance(node, FailoverWait) and not self.is_given(node)]
+        waits = [node for node in below if isinstance(node, _OF_FAILOVERS) and not self.is_given(node)]
         member_gates = {wait.group: _members_gate(wait) for wait in reversed(waits) if _needs_bdd(wait.group)}
         modules = ModularDecomposition([*gates, *member_gates.values()])
         seen: set[Node] = set()  # shared by all gates, so that each node is walked once
@@ -123,7 +126,7 @@ class Solution:
         def needs(node: Node) -> Iterable[Node]:
             if node in gates:
                 return modules.variables_of(node, seen=seen)
-            if isinstance(node, FailoverWait) and node.group in member_gates:
+            if isinstance(node, _OF_FAILOVERS) and node.group in member_gates:
                 return [node.group.copy or NEVER, *modules.variables_of(member_gates[node.group], seen=seen)]
             return self._inputs_of(node)
 
@@ -189,6 +192,9 @@ class Solution:
                 partial(repair_queues.among_the_rest, node.count, node.size, node.queue.size),
                 self.queues[node.queue],
             )
+        if isinstance(node, FailoverStarts):
+            self._failover_rates(node.group)
+            return cells[NEVER]
         assert isinstance(node, Overhead)
         cell = self._overhead(node)
         if math.isnan(self.value(cell).down):
@@ -241,15 +247,19 @@ class Solution:
                 lambda waits, times: shortfall(waits, times[node.hours]), self.cells[node.waits], self.times
             )
         assert isinstance(node, FailoverWait) and failover
-        if node.group not in self.failover_rates:
-            self.failover_rates[node.group] = self._failover_rates(node.group)
+        rates = self._failover_rates(node.group)
         waits_for_member = node.cause == "failover_fault" and not failover.fault_recovery
         if waits_for_member and not failover.is_detected_late:  # the mix of lengths is not needed
             chance = self.setting(failover.fault_probability, 0.0)
-            return add(formulas.until_member_is_back, self.failover_rates[node.group], chance)
+            return add(formulas.until_member_is_back, rates, chance)
         return add(formulas.of_lengths, self.lengths.of_waits(node))
 
     def _failover_rates(self, group: Group) -> int:
+        if group not in self.failover_rates:
+            self.failover_rates[group] = self._new_failover_rates(group)
+        return self.failover_rates[group]
+
+    def _new_failover_rates(self, group: Group) -> int:
         add = self.computation.add
         if group.queue:
             return add(partial(formulas.rates_with_crews, group.block), self.queues[group.queue])
@@ -265,7 +275,7 @@ def _needs_bdd(group: Group) -> bool:
     return group.private_triggers is None and group.has_shared_events
 
 
-def _members_gate(wait: FailoverWait) -> Gate:
+def _members_gate(wait: FailoverWait | FailoverStarts) -> Gate:
     """Return a stand-in parent that puts a group's members into the BDD. Its weights keep them unbundled."""
     members = tuple(dict.fromkeys([wait.group.common, *(domain.node for domain in wait.group.domains)]))
     gate = Gate(2, members, (2,) * len(members))

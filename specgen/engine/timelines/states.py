@@ -111,15 +111,10 @@ class Timeline:
         # Only the latest failure has a state. If its phases do not all fit, the earliest are kept.
         idle = 1 - lengths.lingering
         wholes = [sum(each.down for each in _time_in(lengths.classes, [cell], times)) for cell in self._cells]
-        together = [self._together(lag, bits, wholes, lengths, times) for lag, bits in self._lags]
-        apart = [0, *(bits for _, bits in self._lags[::-1])]
-        for cell, whole, *shares in zip(self._cells, wholes, *together, strict=True):
-            steps = [earlier - later for earlier, later in pairwise([*accumulate([1.0, *shares], min), 0.0])]
-            for part, lagged in zip(reversed(steps), apart, strict=True):
-                for state in filter(None, (cell.state & ~lagged, cell.state & lagged)):
-                    share = min(idle, whole * part)
-                    time[self._index[state]] += share
-                    idle -= share
+        for state, whole in self._pieces(wholes, lengths, times):
+            share = min(idle, whole)
+            time[self._index[state]] += share
+            idle -= share
         time[-1] = idle
         rate = lengths.rate
         for before, after, (low, high) in self._onsets if rate else ():
@@ -127,6 +122,19 @@ class Timeline:
             inflow[self._index[before]] -= part
             inflow[self._index[after]] += part
         return Shares(time, inflow)
+
+    def _pieces(self, wholes: Sequence[float], lengths: Lengths, times: Times) -> Iterator[tuple[int, float]]:
+        """Yield the states that each cell's time goes to. Spans with a lag can hold apart from the others."""
+        if not self._lags:
+            yield from zip((cell.state for cell in self._cells), wholes, strict=True)
+            return
+        together = [self._together(lag, bits, wholes, lengths, times) for lag, bits in self._lags]
+        apart = [0, *(bits for _, bits in self._lags[::-1])]
+        for cell, whole, *shares in zip(self._cells, wholes, *together, strict=True):
+            steps = [earlier - later for earlier, later in pairwise([*accumulate([1.0, *shares], min), 0.0])]
+            for part, lagged in zip(reversed(steps), apart, strict=True):
+                for state in filter(None, (cell.state & ~lagged, cell.state & lagged)):
+                    yield state, whole * part
 
     def _together(
         self, lag: tuple[float, float], spans: int, wholes: Sequence[float], lengths: Lengths, times: Times
@@ -171,11 +179,11 @@ def _time_in(classes: Sequence[OutageClass], cells: Sequence[_Cell], times: Time
 
 def _hours_in(bounds: Sequence[Sequence[float]], length: float) -> float:
     """Return the time that a failure of this length spends in some cells."""
-    return sum(
-        max(
-            0.0,
-            min(oldest - youngest, latest - earliest, oldest - earliest - length, length + latest - youngest),
-        )
-        for youngest, oldest, earliest, latest, shortest, longest in bounds
-        if (length > shortest or not shortest) and length <= longest
-    )
+    hours = 0.0
+    for youngest, oldest, earliest, latest, shortest, longest in bounds:
+        if (length > shortest or not shortest) and length <= longest:
+            inside = min(
+                oldest - youngest, latest - earliest, oldest - earliest - length, length + latest - youngest
+            )
+            hours += inside if inside > 0 else 0.0
+    return hours

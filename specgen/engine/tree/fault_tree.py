@@ -1,7 +1,6 @@
 """Makes the nodes of one fault tree, and simplifies its gates as they are made."""
 
 import math
-from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import TypeVar
 
@@ -79,17 +78,22 @@ class FaultTree:
         return self._made[key]
 
     def any_of(self, nodes: Iterable[Node]) -> Node:
-        return self._gate(1, tuple([node for node in dict.fromkeys(nodes) if node is not NEVER]), ())
+        distinct = dict.fromkeys(nodes)
+        distinct.pop(NEVER, None)
+        return self._gate(1, tuple(distinct), ())
 
     def all_of(self, *nodes: Node) -> Node:
-        return self.at_least(len(nodes), nodes)
+        children = tuple(dict.fromkeys(nodes))
+        if len(children) < len(nodes):
+            return self.at_least(len(nodes), nodes)
+        return NEVER if NEVER in children else self._gate(len(children), children, ())
 
     def at_least(self, count: int, nodes: Sequence[Node], weights: Sequence[int] = ()) -> Node:
-        totals: Counter[Node] = Counter()
+        totals: dict[Node, int] = {}
         for node, weight in zip(nodes, weights or [1] * len(nodes), strict=True):
             if node is not NEVER:
-                totals[node] += weight
-        if totals.total() < count:
+                totals[node] = totals.get(node, 0) + weight
+        if sum(totals.values()) < count:
             return NEVER
         capped = [min(weight, count) for weight in totals.values()]
         if len(set(capped)) == 1:

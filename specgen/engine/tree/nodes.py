@@ -256,6 +256,17 @@ class FailoverWait(Overhead):
         return (group.common, *group.member_nodes) if group.queue is None else (group.queue,)
 
 
+class FailoverStarts(Node):
+    """Asks a solution for the rates at which a group's failovers start, without the cost of their waits."""
+
+    def __init__(self, wait: FailoverWait) -> None:
+        self.group, self.number, self._wait = wait.group, wait.number, wait
+
+    @property
+    def inputs(self) -> tuple[Node, ...]:
+        return self._wait.inputs
+
+
 class Shortfall(Overhead):
     """The time by which `waits` falls short of lasting `hours` each time that it starts."""
 

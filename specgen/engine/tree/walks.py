@@ -43,8 +43,8 @@ def series_parts(node: Node, is_opened: Callable[[Node], object] = lambda _: Tru
         node = stack.pop()
         if node not in seen and node is not NEVER:
             seen.add(node)
-            if is_series(node) and is_opened(node):
-                stack.extend(reversed(node.children))
+            if isinstance(node, Gate) and node.count == 1 and is_opened(node):
+                stack += node.children[::-1]
             else:
                 parts.append(node)
     return parts

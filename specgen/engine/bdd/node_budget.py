@@ -13,7 +13,7 @@ from oxidd.util import DDMemoryError
 # OxiDD reserves 1 GB of stack for a worker thread that a single-threaded manager never uses.
 os.environ.setdefault("OXIDD_STACK_SIZE", str(8 << 20))
 
-_MOST_CACHED = 1 << 22
+_AMPLE_CACHE = 1 << 18
 
 
 class NodeBudget:
@@ -21,7 +21,8 @@ class NodeBudget:
 
     def __init__(self, most_nodes: int, variables: int) -> None:
         # An operation that outgrows the cache repeats its work, and can take a hundred times longer.
-        cache = min(most_nodes, _MOST_CACHED, 1024 + variables**3)
+        # But a cache that is too large for the processor's own slows every operation.
+        cache = min(most_nodes, max(_AMPLE_CACHE, most_nodes // 4), 1024 + variables**3)
         self.manager = BDDManager(most_nodes + most_nodes // 8, cache, 1)
         self.manager.add_vars(variables)
         self.steps = 0  # done within the limit

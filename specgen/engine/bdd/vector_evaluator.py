@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -11,6 +11,22 @@ from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction
 
 from specgen.engine.solving.steady_state import SteadyState, settled
+
+_END = b".end\n"
+_FIRST_ROW = 3  # row 0 is unused, and the two constants come next
+
+
+def _read_dddmp(path: Path) -> tuple[dict[bytes, list[bytes]], NDArray[np.int32]]:
+    """Return the header, and for each node its row, its variable, and two rows that came before."""
+    with path.open("rb") as file:
+        lines = takewhile(lambda line: line != b".nodes\n", file)
+        header = {key: rest for key, *rest in map(bytes.split, lines)}
+        for _ in range(1, _FIRST_ROW):
+            file.readline()
+        body = file.read(max(path.stat().st_size - file.tell() - len(_END), 0))
+        if file.read() != _END:
+            raise OSError("the file is cut short")
+    return header, np.fromstring(body, np.int32, sep=" ").reshape(-1, 4)
 
 
 @dataclass(frozen=True)
@@ -26,26 +42,18 @@ class VectorBddEvaluator:
 
     @classmethod
     def of(cls, functions: Sequence[BDDFunction]) -> "VectorBddEvaluator":
-        """Read through a DDDMP file, the only way that the library hands over many nodes at once.
-
-        After its header, each line is a node: its row, its variable, and two rows that came before.
-        """
+        """Read through a DDDMP file, the only way that the library hands over many nodes at once."""
         manager = functions[0].manager
         with TemporaryDirectory(prefix="specgen-") as folder:
             path = Path(folder, "diagram")
             manager.export_dddmp(path, [*functions, manager.true(), manager.false()], ascii=True)
-            head, _, body = path.read_bytes().partition(b"\n.nodes\n")
-        header = {key: rest for key, *rest in map(bytes.split, head.splitlines())}
-        if not body.endswith(b"\n.end\n"):
-            raise OSError("the file is cut short")
-        body = body.split(b"\n", 2)[2].removesuffix(b".end\n")  # the two constants come first
-        unread = np.full(3 * 4, -1, np.int32)  # their rows, and row 0, which is unused
-        table = np.concatenate([unread, np.fromstring(body, np.int32, sep=" ")]).reshape(-1, 4)
+            header, table = _read_dddmp(path)
         _, variables, high, low = table.T
-        starts = (np.flatnonzero(np.diff(variables)) + 1).tolist()
-        levels = [int(header[b".ids"][variables[start]]) for start in starts]
+        firsts = np.flatnonzero(np.diff(variables, prepend=-1)).tolist()
+        levels = [int(header[b".ids"][variables[first]]) for first in firsts]
+        starts = [_FIRST_ROW + first for first in (*firsts, len(table))]
         *roots, true, _ = map(int, header[b".rootids"])
-        return cls(levels, [*starts, len(table)], high.copy(), low.copy(), true, roots)
+        return cls(levels, starts, np.pad(high, (_FIRST_ROW, 0)), np.pad(low, (_FIRST_ROW, 0)), true, roots)
 
     def __call__(self, *variables: SteadyState) -> list[SteadyState]:
         down, up, rate = np.zeros((3, len(self.high)))

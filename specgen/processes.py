@@ -1,14 +1,20 @@
 """Runs jobs in other processes. The imports are local because `check` must start quickly."""
 
+import gc
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import TYPE_CHECKING, TypeVar
 
 from specgen.garbage import collect_recent_garbage, tune_for_own_process
 
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Preparation = Callable[[], AbstractContextManager[Callable[[Item], Result]]]
 
 NO_PROCESSES = (OSError, NotImplementedError)  # raised in sandboxes that have no semaphores or processes
 _MOST_PROCESSES = 32
@@ -25,7 +31,8 @@ def map_in_processes(
     from concurrent.futures import Future, ProcessPoolExecutor
     from multiprocessing import get_context
 
-    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), get_context(_start_method()), _follow_parent)
+    method = "fork" if _can_fork() else "spawn"
+    pool = ProcessPoolExecutor(min(processes, _MOST_PROCESSES), get_context(method), _follow_parent)
     waiting: deque[Future[list[Result]]] = deque()
     try:
         for first in range(0, len(items), batch):
@@ -38,12 +45,63 @@ def map_in_processes(
         pool.shutdown(cancel_futures=True)
 
 
-def _start_method() -> str:
+@contextmanager
+def prepared_in_background(prepare: Preparation[Item, Result]) -> Iterator[Callable[[Item], Result]]:
+    """Yield a function for one job, whose slow preparation starts at once in another process.
+
+    If there is no such process, or it fails, the job is done in this one, which then raises its own errors.
+    """
+
+    def run_here(item: Item) -> Result:
+        with prepare() as job:
+            return job(item)
+
+    def run_there(item: Item) -> Result:
+        with suppress(EOFError, OSError), near:
+            near.send(item)
+            result: Result = near.recv()
+            return result
+        return run_here(item)
+
+    if available_cores() < 2 or not _can_fork():
+        yield run_here
+        return
+    from multiprocessing import get_context
+
+    context = get_context("fork")
+    near, far = context.Pipe()
+    worker = context.Process(target=_serve_one_job, args=(prepare, far), daemon=True)
+    with suppress(*NO_PROCESSES), far:
+        worker.start()
+    try:
+        yield run_there
+    finally:
+        near.close()
+        if worker.is_alive():
+            worker.terminate()
+            worker.join()
+
+
+def _serve_one_job(prepare: Preparation[Item, Result], pipe: "Connection") -> None:
+    import signal
+
+    _follow_parent()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the preparation can clean up
+    gc.disable()  # nothing is gained by collecting in a process that does one job
+    with suppress(BaseException):
+        with prepare() as job:
+            result = job(pipe.recv())
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        pipe.send(result)
+    os._exit(0)
+
+
+def _can_fork() -> bool:
     """A fork saves starting Python again, but is safe only with one thread, and libraries start others."""
     try:
-        return "fork" if len(os.listdir("/proc/self/task")) == 1 else "spawn"
+        return len(os.listdir("/proc/self/task")) == 1
     except OSError:
-        return "spawn"
+        return False
 
 
 def _run_batch(job: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:

@@ -5,7 +5,8 @@ import gc
 import os
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import get_args
 
@@ -14,7 +15,9 @@ from specgen.cli import console
 from specgen.garbage import without_garbage_collection
 from specgen.loading import load
 from specgen.messages import SpecError, UsageError, printable, quoted
+from specgen.processes import prepared_in_background
 from specgen.report.document import Document, Format, Paper
+from specgen.report.pdf import Pdf, pdf_writer, to_pdf
 from specgen.spec.source import STANDARD_INPUT, read_file
 
 _FORMATS: dict[str, Format] = {
@@ -51,7 +54,11 @@ def run(options: argparse.Namespace) -> int:
     outputs = _outputs(options)
     if not options.watch:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        _build(options, outputs, {})
+        # WeasyPrint takes half as long to load as the analysis takes, so the two run side by side.
+        with (
+            prepared_in_background(pdf_writer) if "pdf" in outputs.values() else nullcontext(to_pdf) as write
+        ):
+            _build(options, outputs, {}, write)
         return console.FINE
     try:
         while True:
@@ -93,7 +100,12 @@ def _stamps(paths: Iterable[Path]) -> Stamps:
     return {path: stamp(path) for path in paths}
 
 
-def _build(options: argparse.Namespace, outputs: dict[Path, Format], inputs: Stamps) -> None:
+def _build(
+    options: argparse.Namespace,
+    outputs: dict[Path, Format],
+    inputs: Stamps,
+    write_pdf: Callable[[str], Pdf] = to_pdf,
+) -> None:
     """`inputs` gains each file of the spec as it is read, even if the spec then proves bad."""
 
     def read(path: Path) -> bytes:
@@ -119,7 +131,7 @@ def _build(options: argparse.Namespace, outputs: dict[Path, Format], inputs: Sta
     # PDF last, so that a machine without Pango still gets the others.
     for path, form in sorted(outputs.items(), key=lambda output: output[1] == "pdf"):
         with without_garbage_collection():
-            content, warnings = document.written(form)
+            content, warnings = document.written(form, write_pdf)
             if form == "pdf" and not options.watch:
                 gc.freeze()  # the process is about to end, so nothing is gained by collecting the layout
         console.write_output(path, content)

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
@@ -12,10 +12,10 @@ from specgen.analysis.explanation import Explanation, explain
 from specgen.analysis.labels import labels_of
 from specgen.messages import Location, Message, UsageError, listed, warning_at
 from specgen.report.bidi import Isolator
-from specgen.report.pdf import to_pdf
+from specgen.report.pdf import Pdf, to_pdf
 from specgen.report.sections.assembly import report_view
 from specgen.report.sections.subject import Subject
-from specgen.report.templating import has_fixed_layout, render_template
+from specgen.report.templating import has_fixed_layout, render_template, with_ids_on_headings
 from specgen.spec.types import Spec
 
 if TYPE_CHECKING:
@@ -44,11 +44,13 @@ class Document:
         is_brief = form == "pdf" and self._templates is None and self._spec.proposed is not None
         report = self._view(has_fixed_layout(self._templates, name), is_brief)
         isolate = Isolator(_users_texts(self._spec), is_pdf=form == "pdf")
-        return render_template(
+        text = render_template(
             name, report, self._templates, isolate, paper=self._paper, is_pdf=form == "pdf"
         )
+        # A user's stylesheet may select a section by its id.
+        return with_ids_on_headings(text) if form == "pdf" and self._templates is None else text
 
-    def written(self, form: Format) -> tuple[bytes, list[Message]]:
+    def written(self, form: Format, to_pdf: Callable[[str], Pdf] = to_pdf) -> tuple[bytes, list[Message]]:
         """Return the content of the file, and any warnings about it."""
         text = self.text(form)
         if form != "pdf":

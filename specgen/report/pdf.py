@@ -5,11 +5,14 @@ import io
 import logging
 import re
 import warnings
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from specgen.garbage import without_garbage_collection
 from specgen.messages import SetupError
-from specgen.report.fonts import data_urls
+from specgen.report.fonts import data_urls, font_faces
+
+Pdf = tuple[bytes, list[str]]
 
 _INSTALL_PANGO = """\
 PDF needs the Pango library, which was not found. HTML and Markdown work without it. To install it:
@@ -48,32 +51,39 @@ def load_weasyprint() -> Any:
     return weasyprint
 
 
-def to_pdf(html: str) -> tuple[bytes, list[str]]:
+def to_pdf(html: str) -> Pdf:
     """Return the PDF, and the characters that no font could draw."""
-    missing, log = _MissingGlyphs(), logging.getLogger("weasyprint")
-    log.addHandler(missing)
-    try:
-        with without_garbage_collection():
-            return _laid_out(html), list(missing.characters)
-    finally:
-        log.removeHandler(missing)
+    with pdf_writer() as write:
+        return write(html)
 
 
-def _laid_out(html: str) -> bytes:
+@contextlib.contextmanager
+def pdf_writer() -> Iterator[Callable[[str], Pdf]]:
+    """Load WeasyPrint and the fonts, which need not wait for the HTML, and yield what `to_pdf` does."""
     weasyprint = load_weasyprint()
-    # The parsers read a long data URL slowly, so each font goes by a short one until it is fetched.
     fonts = {f"data:,{name}": url for name, url in data_urls().items()}
-    for short_url, url in fonts.items():
-        html = html.replace(f"url({url})", f"url({short_url})")
+
+    def with_short_urls(text: str) -> str:
+        """The parsers read a long data URL slowly, so each font goes by a short one until it is fetched."""
+        for short_url, url in fonts.items():
+            text = text.replace(f"url({url})", f"url({short_url})")
+        return text
 
     class Fetcher(weasyprint.urls.URLFetcher):  # type: ignore[misc,name-defined]
         def fetch(self, url: str, headers: Any = None) -> Any:
             return super().fetch(fonts.get(url, url), headers)
 
-    page = weasyprint.HTML(string=_INDENTATION.sub("", html), url_fetcher=Fetcher(allowed_protocols=["data"]))
-    font_config = weasyprint.text.fonts.FontConfiguration()
+    def write(html: str) -> Pdf:
+        with without_garbage_collection():
+            page = weasyprint.HTML(string=_INDENTATION.sub("", with_short_urls(html)), url_fetcher=fetcher)
+            return page.write_pdf(pdf_tags=True, font_config=font_config), list(missing.characters)
+
+    fetcher, font_config = Fetcher(allowed_protocols=["data"]), weasyprint.text.fonts.FontConfiguration()
+    missing, log = _MissingGlyphs(), logging.getLogger("weasyprint")
+    log.addHandler(missing)
     try:
-        content: bytes = page.write_pdf(pdf_tags=True, font_config=font_config)
+        weasyprint.CSS(string=with_short_urls(font_faces()), url_fetcher=fetcher, font_config=font_config)
+        yield write
     finally:
+        log.removeHandler(missing)
         font_config.__del__()  # removes its temporary folder, which would otherwise wait for the collector
-    return content

@@ -23,6 +23,7 @@ _GLUED_SPACES = re.compile(r"(?<=\d) (?=(ms|s|min|h|days|years)\b)|(?<=\(about) 
 _OPENS_A_BLOCK = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)](?= |$))")
 _CSS_VARIABLE = re.compile(r"(--\w+): ([^;]+);")
 _SCREEN_RULES = re.compile(r"^@media screen.*?^}", re.MULTILINE | re.DOTALL)
+_WRAPPERS_ID = re.compile(r'(<section|<div)( id="[^"]+")(>\s*(?:<div class="step[^>]*>\s*)?<h[24])')
 _LAYOUTS = {
     "report.md": ("report.md",),
     "report.html": ("report.html", "contents.html", "comparison.html", "architecture.html", "appendix.html"),
@@ -58,6 +59,11 @@ def _for_print(css: Markup) -> Markup:
     """Drop the rules for screens, and put each variable's value in its place. WeasyPrint is slow at both."""
     values, rules = dict(_CSS_VARIABLE.findall(css)), _CSS_VARIABLE.sub("", _SCREEN_RULES.sub("", css))
     return Markup(re.sub(r"var\((--\w+)\)", lambda found: values[found[1]], rules))
+
+
+def with_ids_on_headings(html: str) -> str:
+    """Move each id from a wrapper to its heading. WeasyPrint shares no styles between parts that have ids."""
+    return _WRAPPERS_ID.sub(r"\1\3\2", html)
 
 
 def _environment(folder: Path | None, isolate: Isolator, is_html: bool) -> jinja2.Environment:

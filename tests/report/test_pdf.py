@@ -55,7 +55,7 @@ def test_page_one_stands_alone(flagship):
 def test_contents_give_the_right_pages_and_each_page_is_numbered(flagship):
     pages = pdf_text(flagship, "-layout").split("\f")[:-1]
     entries = re.findall(r"(\w) +([A-Z][a-z ]+?) ?\.{3,} ?(\d+)", pages[0])
-    assert len(entries) == document_of(FLAGSHIP).text("pdf").count("<h2 data-label")
+    assert len(entries) == document_of(FLAGSHIP).text("pdf").count(" data-label=")
     for number, title, page in entries:
         assert re.search(rf"^ *{number} +{title}", pages[int(page) - 1], re.MULTILINE), title
     for number, page in enumerate(pages, 1):

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from specgen.analysis.window_risk.outage_classes import outage_classes
 from specgen.analysis.window_risk.scheduled import scheduled_hours
@@ -32,6 +33,16 @@ _SAME_LENGTH = 100  # classes whose repairs are within one part in this many are
 def _can_fill(time: float, budget: float) -> bool:
     """Whether the budget is a small and simple multiple of the time, as 5 minutes is of 2."""
     return time * _MOST_IN_A_BUDGET >= budget and abs(math.remainder(60 * budget / time, 1)) < 1e-6
+
+
+def _expm1_of_products(s: NDArray[np.inexact], times: NDArray[np.float64]) -> NDArray[np.complex128]:
+    """Return expm1 of each `s` times each time. All `s` have one real part, which saves most of the work."""
+    distinct, columns = np.unique(times, return_inverse=True)
+    growth, half_angles = np.expm1(s[0].real * distinct), np.outer(s.imag, distinct / 2)
+    sines = np.sin(half_angles)
+    turns = sines * (1j * np.cos(half_angles) - sines)  # half of exp(i × angle) - 1
+    result: NDArray[np.complex128] = (growth + 2 * (1 + growth) * turns)[:, columns]
+    return result
 
 
 class WindowDowntime:
@@ -76,7 +87,7 @@ class WindowDowntime:
         s = (_DAMPING / 2 + 1j * np.pi * steps) / hours
         repairing = np.outer(s, self._repairs[kept])
         # The sum over the classes of rate × (1 - the transform of its length).
-        unfinished = ((repairing - np.expm1(-np.outer(s, fixed))) / (1 + repairing)) @ self._rates[kept]
+        unfinished = ((repairing - _expm1_of_products(s, -fixed)) / (1 + repairing)) @ self._rates[kept]
         started = -np.expm1(-unfinished * (self.window - hours))
         under_way = (self._load - unfinished / s) / (1 + self._load)
         blur = np.exp((s * hours / resolution) ** 2 / 2)

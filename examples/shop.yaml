@@ -8,13 +8,15 @@ description: |
 target: 99.9%   # for the weighted mean of the journeys
 proposed: two-processors
 
+defaults: {mttr: 45min}   # for the card processors, which state only their SLA
+
 components:
   cluster: {mtbf: 2y, mttr: 1h, source: assumption}
   web: {title: Web server, mtbf: 30d, mttr: 10min, source: assumption}
   catalog: {mtbf: 90d, mttr: 10min, source: assumption}
   search-index: {mtbf: 60d, mttr: 30min, source: assumption}
   orders-db: {mtbf: 1y, mttr: 2h, source: assumption}
-  card-processor: &processor {mtbf: 45d, mttr: 45min, source: assumption}
+  card-processor: &processor {availability: 99.93%, source: assumption}
   second-processor: *processor
 
   # Without these, the shop is worse but still works.

@@ -38,8 +38,8 @@ def print_other_changes(analysis: Analysis) -> None:
         if changes:
             print()
             _print_changes(analysis, heading, changes, most)
-    if found.left_out:
-        console.print_sentences(f"{found.left_out:,} changes to smaller causes were not tried.")
+    if not_tried := advice_prose.not_tried(analysis):
+        console.print_sentences(not_tried)
 
 
 def _print_changes(analysis: Analysis, heading: str, changes: Sequence[Change], most: int = 100) -> None:
@@ -49,7 +49,7 @@ def _print_changes(analysis: Analysis, heading: str, changes: Sequence[Change], 
         figures = [advice_prose.effect(change), formats.percent(change.unavailability, target)]
         figures += [advice_prose.added_cost(change)] * has_costs
         first, *rest = textwrap.wrap(change.text, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-        for edit in advice_prose.edits(spec, change) if change.saved >= 0 else ():
+        for edit in advice_prose.edits(spec, change) if change.is_worth_making else ():
             rest += textwrap.wrap(
                 edit, _TEXT_WIDTH, initial_indent="    ", subsequent_indent="      ", break_on_hyphens=False
             )

@@ -7,6 +7,7 @@ import textwrap
 import pytest
 import yaml
 from references.every_design import random_choices
+from references.services import random_service
 from support import FLAGSHIP, ROOT, spec_of
 
 import specgen
@@ -209,6 +210,67 @@ def test_a_standby_gets_a_failover_and_a_price_and_stays_one_thing(follow):
     )
     assert (first["cost"], second["cost"]) == (700, None)
     assert second["description"].endswith("and outages of 1 h")
+
+
+def test_a_plan_that_speeds_up_a_new_standby_leaves_the_group_that_it_was_copied_from(follow):
+    advice = follow("""
+        target: 99.99%
+        components: {app: {mtbf: 90d, mttr: 8h}, db: {mtbf: 90d, mttr: 2h}}
+        architectures:
+          main:
+            series: [app, {name: pair, replicas: 2, of: db, failover: {mode: active-standby, time: 16min}}]
+    """)
+    assert any("failover time of the app group" in text for text in texts(advice, "plan"))
+
+
+def test_groups_that_share_a_failover_by_alias_are_changed_one_at_a_time(follow):
+    advice = follow("""
+        target: 99.99%
+        components: {app: {mtbf: 90d, mttr: 1h}, db: {mtbf: 90d, mttr: 1h}}
+        architectures:
+          main:
+            series:
+              - {replicas: 2, of: app, failover: &slow {mode: active-standby, time: 16min}}
+              - {replicas: 2, of: db, failover: *slow}
+    """)
+    assert len(advice["plan"]) == 2
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_plans_for_random_services(follow, seed):
+    spec = random_service(seed)
+    down = specgen.evaluate(spec_of(yaml.safe_dump(spec))).architectures["main"].unavailability
+    advice = follow(yaml.safe_dump(spec | {"target": f"{100 - 100 * down / (2 + seed % 5 * 3):.7f}%"}))
+    assert advice["improvements"]
+
+
+@pytest.mark.parametrize("stated", ["app", "{replicas: 1, of: app}"])
+def test_a_standby_has_the_common_cause_and_restore_of_a_group_of_the_same_component(follow, stated):
+    text = f"""
+        target: 99.99%
+        components: {{app: {{mtbf: 90d, mttr: 8h}}}}
+        architectures:
+          main: {{series: [{stated}]}}
+          pair:
+            {{replicas: 2, of: app, common_cause: 5%, restore_time: 1h,
+              failover: {{mode: cluster, time: 1min}}}}
+    """
+    pair = advice_on(text, "pair")["unavailability"]
+    assert follow(text)["improvements"][0]["unavailability"] == pytest.approx(pair)
+
+
+def test_a_fallback_is_not_instant_when_what_it_depends_on_states_only_an_availability(follow):
+    advice = follow("""
+        target: 99.95%
+        components: {sign-in: {availability: 99.99%}, api: {availability: 99.9%, depends_on: sign-in}}
+        architectures: {main: {series: [api]}}
+    """)
+    assert texts(advice)[0].endswith("for api, assuming a failover of 5 min and outages of 1 h")
+
+
+def test_a_lag_is_cut_only_as_far_as_the_scenarios_in_which_its_group_fails_over(follow):
+    advice = follow((ROOT / "examples" / "disaster-recovery.yaml").read_text(), "backup-and-restore")
+    assert "Cut the replication lag of regions from 1 h to 5 min" in texts(advice, "plan")
 
 
 def test_active_active_is_proposed_only_where_the_spec_shows_that_it_can_be_done(follow):

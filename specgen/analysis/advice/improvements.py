@@ -57,7 +57,7 @@ def improvements(
         if (change.saved or (change.passes and not start.passes))
         and not (trial.proposal.figures and -_TRIFLE * model.top.down < change.saved < 0)
     ]
-    changes.sort(key=lambda change: (not _is_notable_choice(change, start), -change.saved))
+    changes.sort(key=lambda change: (not _is_helpful_choice(change, start), -change.saved))
     sufficient, plan = None, tuple[Change, ...]()
     if start.passes is False:
         found = sorted(_sufficient(model, start, trials), key=_preference)
@@ -79,9 +79,8 @@ def improvements(
     )
 
 
-def _is_notable_choice(change: Change, start: Trial) -> bool:
-    is_notable = change.saved > _TRIFLE * start.down or bool(change.passes and not start.passes)
-    return change.kind == "choice" and is_notable
+def _is_helpful_choice(change: Change, start: Trial) -> bool:
+    return change.kind == "choice" and (change.saved > 0 or bool(change.passes and not start.passes))
 
 
 def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record, float]:

@@ -10,6 +10,7 @@ from specgen import formats
 from specgen.analysis.advice.control import Control, states_only_availability
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.names import name_of
+from specgen.engine.losses.scenarios import scenario_outcomes
 from specgen.engine.model import Changes
 from specgen.spec.edits import Edit, Path, Paths
 from specgen.spec.rewriting import Design, Record
@@ -190,13 +191,24 @@ def _of_group(design: Design, block: Block, path: Path) -> Iterator[Parameter]:
         yield from _parameter(design, "failover_time", block, times)
         for key in ("detection_time", "fault_probability", "fault_recovery"):
             yield from _parameter(design, key, block, {(*path, "failover", key): getattr(failover, key)})
-        limits = [each.rpo for each in design.spec.scenarios.values() if each.rpo is not None]
-        if (lag := failover.replication_lag) and limits and lag.value > min(limits):
+        if (lag := failover.replication_lag) and (limits := _limits_broken_by(design, block, lag)):
             figures = {(*path, "failover", "replication_lag"): lag}
             step = min(limits) / lag.value
             yield from _parameter(design, "replication_lag", block, {**figures}, step=step, most_steps=1)
     for key in ("restore_time", "common_cause"):
         yield from _parameter(design, key, block, {(*path, key): getattr(block, key)})
+
+
+def _limits_broken_by(design: Design, block: Block, lag: Quantity) -> list[float]:
+    """Return each `rpo` that is below the lag, of the scenarios in which the group fails over."""
+    limits = {name: each.rpo for name, each in design.spec.scenarios.items() if each.rpo is not None}
+    limits = {name: limit for name, limit in limits.items() if limit < lag.value}
+    outcomes = scenario_outcomes(*design) if limits else {}
+    return [
+        limit
+        for name, limit in limits.items()
+        if any(switch.group is block for switch in outcomes[name].consequences.switches)
+    ]
 
 
 def _of_incident(design: Design, incident: Any, path: Path) -> Iterator[Parameter]:

@@ -105,20 +105,22 @@ def _of_group(design: Design, block: Block, path: Path, control: Control) -> Ite
     if failover and failover.standby_times is not None and (example := _active_elsewhere(design, block)):
         active = replace(failover, mode="active-active", times=failover.times + failover.standby_times)
         edit = Edit("set", (*path, "failover", "mode"), "active-active", failover.location)
-        text = f"Run {name} active/active, as {name_of(spec, example)} does"
+        text = f"Run {name} active/active, as {example} does"
         yield simple("active_active", text, edit, replace(block, failover=active))
 
 
-def _active_elsewhere(design: Design, block: Block) -> Block | None:
-    """Not every service can run active/active. Return a group of the same members that shows that it can."""
+def _active_elsewhere(design: Design, block: Block) -> str | None:
+    """Not every service can run active/active. Name a group or a design that shows that this one can."""
     if block.is_shared_out:
         return None
     spec = design.spec
     members = set(map(spec.resolve, block.members))
-    for other in spec.walk(*(each.body for each in spec.architectures.values())):
-        is_active = isinstance(other, Block) and other.failover and other.failover.mode == "active-active"
-        if is_active and isinstance(other, Block) and members == set(map(spec.resolve, other.members)):
-            return other
+    for architecture in spec.architectures.values():
+        for other in spec.walk(architecture.body):
+            is_active = isinstance(other, Block) and other.failover and other.failover.mode == "active-active"
+            if is_active and isinstance(other, Block) and members == set(map(spec.resolve, other.members)):
+                name = name_of(spec, other)
+                return name if name != name_of(spec, block) else f"architecture {architecture.name}"
     return None
 
 
@@ -141,7 +143,9 @@ def _grown(design: Design, block: Block, path: Path, steps: int) -> tuple[Block,
     counts |= {"spares": new.spares} if block.states_spares else {}
     if not block.spares and not block.failover:
         if block.size == 1 and (standby := standby_for(design, block.members[0])):
-            new, counts["failover"] = replace(new, failover=standby.failover), standby.stated
+            unstated = [key for key in standby.stated if not getattr(block, key)]
+            new = replace(new, **{key: standby.settings[key] for key in unstated})
+            counts |= {key: standby.stated[key] for key in unstated}
             text += f", {standby.assumption}"
         else:
             text += ", assuming that a spare takes over at once"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -17,11 +17,12 @@ from specgen.spec.rewriting import Design
 from specgen.spec.types import Block, Component, Failover, Member, Quantity, Ref, Spec
 
 _ASSUMED_FAILOVER, _ASSUMED_REPAIR = ("5 min", 5 / 60), ("1 h", 1.0)
+_KEYS_OF_ANY_PAIR = ("common_cause", "restore_time")  # they hold for any group of the same member
 
 
 class Standby(NamedTuple):
-    failover: Failover
-    stated: dict[str, Any]  # the failover, as a spec writes it
+    settings: dict[str, Any]  # of the group that it makes, by key
+    stated: dict[str, Any]  # the same, as a spec writes them
     assumption: str
 
 
@@ -57,10 +58,13 @@ def standby_for(design: Design, member: Member) -> Standby | None:
     alike = [each for each in groups if spec.resolve(each[0].members[0]) in own]
     if not any(isinstance(each, Component) and states_only_availability(each) for each in own):
         alike += [each for each in groups if each[1].mode == "active-standby"]  # a provider is unlike these
+    figures: dict[str, Quantity] = {}
     if alike:
         group, failover = alike[0]
         time = formats.duration(failover.times[0].value)
         assumption = f"assuming a failover of {time}, like that of {name_of(spec, group)}"
+        if spec.resolve(group.members[0]) is spec.resolve(member):
+            figures = {key: figure for key in _KEYS_OF_ANY_PAIR if (figure := getattr(group, key))}
     else:
         seconds = Quantity("time", *_ASSUMED_FAILOVER, "duration", member.location)
         failover = Failover("active-standby", (seconds,), member.location)
@@ -70,22 +74,38 @@ def standby_for(design: Design, member: Member) -> Standby | None:
         for key in KEYS["failover"]
         if (value := key.value_in(failover))
     }
-    return Standby(failover, stated, assumption)
+    return Standby(
+        {key: _copied(each) for key, each in {"failover": failover, **figures}.items()},
+        {"failover": stated} | {key: stated_text(each) for key, each in figures.items()},
+        assumption,
+    )
+
+
+def _copied(setting: Any) -> Any:
+    """Return a setting with figures of its own, since a what-if changes a figure wherever it stands."""
+    if isinstance(setting, Failover):
+        return replace(
+            setting, **{each.name: _copied(getattr(setting, each.name)) for each in fields(setting)}
+        )
+    if type(setting) is tuple:
+        return tuple(map(_copied, setting))
+    return replace(setting) if isinstance(setting, Quantity) else setting
 
 
 def second_copy(design: Design, component: Component, uses: Sequence[Place], _: int) -> Proposal:
-    name, location, edits, outages = component.name, component.location, [], ""
+    name, location, edits = component.name, component.location, []
     is_provider = states_only_availability(component) and component.fixed is None
-    if math.isnan(component.figures.frequency):
-        mttr = Quantity("mttr", *_ASSUMED_REPAIR, "duration", location)
-        design = design.defining(replace(component, inputs={**component.inputs, "mttr": mttr}))
-        edits.append(Edit("set", ("components", name, "mttr"), mttr.text, location))
-        outages = f" and outages of {mttr.text}"
+    for part in list(design.spec.walk(Ref(name, location))):
+        if isinstance(part, Component) and math.isnan(part.figures.frequency) and not part.fixed:
+            mttr = Quantity("mttr", *_ASSUMED_REPAIR, "duration", part.location)
+            design = design.defining(replace(part, inputs={**part.inputs, "mttr": mttr}))
+            edits.append(Edit("set", ("components", part.name, "mttr"), mttr.text, part.location))
+    outages = f" and outages of {_ASSUMED_REPAIR[0]}" if edits else ""
     pair = Block("replicas", (Ref(name, location),), 2, 1, location)
     stated: Any = {"replicas": 2, "of": name}
-    assumption = "assuming that it takes over at once"
+    assumption = "assuming an instant takeover"
     if standby := standby_for(design, pair.members[0]):
-        pair, stated["failover"] = replace(pair, failover=standby.failover), standby.stated
+        pair, stated = replace(pair, **standby.settings), stated | standby.stated
         assumption = standby.assumption
     member: Member = pair
     if len(uses) > 1:  # every use must mean the same pair

@@ -36,6 +36,11 @@ class Change:
     edits: tuple[Edit, ...]
     added_cost: float | None  # a year. None where the spec puts no price on the change
 
+    @property
+    def is_worth_making(self) -> bool:
+        """Whether it adds no downtime, or else saves money while the design passes."""
+        return self.saved >= 0 or bool(self.passes and (self.added_cost or 0) < 0)
+
 
 def levers_of(design: Design, single: Collection[str]) -> Iterator[Lever]:
     paths, control = Paths(design), Control(design)

@@ -40,9 +40,21 @@ def sufficiency(analysis: Analysis) -> str | None:
         return None
     if found.sufficient:
         which = "This change" if len(found.sufficient) == 1 else "Any one of these changes"
-        return f"{which} would {_goal(analysis)}:"
+        return f"{which} would {'also ' * (len(found.plan) > 1)}{_goal(analysis)}:"
     text = f"No single change {'of those tried ' if found.left_out else ''}would {_goal(analysis)}"
-    return f"{text}." if found.plan else f"{text}, and no short list of changes was found that would."
+    if found.plan:
+        return f"{text}."
+    text += ", and no short list of changes was found that would."
+    if found.left_out and not analysis.model.spec.is_judged(analysis.model.architecture.name):
+        text += " More changes are tried on the proposed design than on the others."
+    return text
+
+
+def not_tried(analysis: Analysis) -> str | None:
+    count = analysis.improvements.left_out
+    if count < 2:
+        return "One change to a smaller cause was not tried." if count else None
+    return f"Another {count:,} changes, to smaller causes, were not tried."
 
 
 def plan(analysis: Analysis) -> str | None:

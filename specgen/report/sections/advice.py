@@ -17,11 +17,14 @@ def single_changes(analysis: Analysis, most: int) -> Table:
     found = analysis.improvements
     helpful = [each for each in found.changes if each.saved >= 0]
     harmful = [each for each in found.changes if each.saved < 0]
-    shown = [*helpful[:most], *harmful[-_MOST_HARMFUL:]]
+    # An option that saves money and still passes is worth more to know than the worst of the changes.
+    savings = [each for each in harmful if each.is_worth_making]
+    worse = savings[:_MOST_HARMFUL] or harmful[-_MOST_HARMFUL:]
+    shown = [*helpful[:most], *worse]
     notes = sentences(
         "Each change was tried by itself, so the savings of several changes cannot be added up.",
-        left_out(len(found.changes) - len(shown), "smaller change"),
-        f"{found.left_out:,} changes to smaller causes were not tried." if found.left_out else None,
+        left_out(len(found.changes) - len(shown), "other change" if savings else "smaller change"),
+        advice_prose.not_tried(analysis),
     )
     return _table(analysis, "Change", shown, notes)
 
@@ -44,7 +47,7 @@ def _table(analysis: Analysis, title: str, changes: Sequence[Change], notes: lis
     texts = labels.phrases([change.text for change in changes], 150)
     has_costs = any(change.added_cost is not None for change in changes)
     is_decisive = any(change.passes != analysis.passes for change in changes)
-    edits = ["; ".join(advice_prose.edits(spec, change)) if change.saved >= 0 else "" for change in changes]
+    edits = ["; ".join(advice_prose.edits(spec, each)) if each.is_worth_making else "" for each in changes]
     rows = [
         row(
             Cell(text, edit=edit),

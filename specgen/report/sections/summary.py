@@ -149,7 +149,8 @@ def _risks(focus: Analysis, most: int) -> Table:
 
 def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     found = focus.improvements
-    best = _varied(found.sufficient or [change for change in found.changes if change.saved > 0], most)
+    helpful = sorted((each for each in found.changes if each.saved > 0), key=lambda each: -each.saved)
+    best = _varied(found.sufficient or helpful, most)
     if plan := advice_prose.plan(focus) if not found.sufficient else None:
         best = found.plan
     texts = labels_of(focus.model.spec).phrases([change.text for change in best[:most]], 90)

@@ -1,10 +1,12 @@
 """Helpers that the sections use to build their tables."""
 
+from collections.abc import Iterable
+
 from specgen import formats
 from specgen.engine.results import Metrics
 from specgen.report.fonts import text_width
 from specgen.report.view import Cell, Column, Row, Table, Tone
-from specgen.spec.types import Target
+from specgen.spec.types import Component, Target
 
 METRIC_TITLES = ("Availability", "Nines", "Downtime a year", "Outages a year", "MTBF", "MTTR")
 _FONT_SIZE, _PADDING, _METER, _PAGE_WIDTH = 11, 11, 68, 640  # in pixels, as style.css prints a table
@@ -25,6 +27,12 @@ def tone(is_good: bool | None) -> Tone:
 
 def sentences(*parts: str | None) -> list[str]:
     return [part for part in parts if part]
+
+
+def partial_incidents_note(components: Iterable[Component]) -> str | None:
+    if not any((impact := each.inputs.get("impact")) and impact.value < 1 for each in components):
+        return None
+    return "An incident that hits only some users is counted as often as it hits any one user."
 
 
 def left_out(count: int, noun: str, why: str = "") -> str:

@@ -18,8 +18,10 @@ from specgen.report.tables import column_widths
 from specgen.report.view import Report, StepView
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-# The spaces at which a line should not break: before a unit, and inside "(about 1 in 16)".
-_GLUED_SPACES = re.compile(r"(?<=\d) (?=(ms|s|min|h|days|years)\b)|(?<=\(about) |(?<=\(about 1) |(?<= 1 in) ")
+# The spaces at which a line should not break: before a unit, around an arrow, and inside "(about 1 in 16)".
+_GLUED_SPACES = re.compile(
+    r"(?<=\d) (?=(ms|s|min|h|days|years)\b)| (?=→)|(?<=→) |(?<=\(about) |(?<=\(about 1) |(?<= 1 in) "
+)
 _OPENS_A_BLOCK = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)](?= |$))")
 _CSS_VARIABLE = re.compile(r"(--\w+): ([^;]+);")
 _SCREEN_RULES = re.compile(r"^@media screen.*?^}", re.MULTILINE | re.DOTALL)

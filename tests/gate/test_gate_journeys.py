@@ -24,8 +24,8 @@ scenarios:
 """
 FAULTS = {
     "journey": ("mtbf: 9999h", "mtbf: 499h", 12, "journey 'buy' of 'shop' is at 99.79"),
-    "rto": ("time: 2min", "time: 3min", 14, "users wait 3 min, over the rto of 2 min"),
-    "rpo": ("lag: 1min", "lag: 61s", 14, "last 1.02 min, over the rpo of 1 min"),
+    "rto": ("time: 2min", "time: 3min", 14, "users wait 3 min, over the RTO of 2 min"),
+    "rpo": ("lag: 1min", "lag: 61s", 14, "last 1.02 min, over the RPO of 1 min"),
     "spares": ("{db: 1}", "{db: 2}", 14, "leaves 'store' with none of its 2 members where it needs 1"),
 }
 

@@ -22,6 +22,7 @@ from specgen.engine.tree.nodes import (
     Node,
     Overhead,
     Share,
+    Shortfall,
 )
 from specgen.engine.tree.walks import components_under, reachable, series_parts
 
@@ -181,7 +182,9 @@ def _folded(effects: Effects, alike: Sequence[CutSet]) -> CutSet:
     is_few = len(alike) <= _MOST_JOINED or len(alike[0].events) == 1
     if is_simple and len(alike) > 1 and is_few and effects.is_plain(alike[0].events):
         down, _, rate = effects.union([cut.events for cut in alike])
-    return replace(alike[-1], probability=down, rate=rate, ways=sum(cut.ways for cut in alike))
+    # A shortfall only corrects the length of a wait, and is no further way to go down.
+    counted = [cut for cut in alike if not any(isinstance(each, Shortfall) for each in cut.events)] or alike
+    return replace(counted[-1], probability=down, rate=rate, ways=sum(cut.ways for cut in counted))
 
 
 def _as_one_of_many(cut: CutSet) -> CutSet:

@@ -16,6 +16,7 @@ from specgen.spec.types import HOURS_PER_MONTH, HOURS_PER_YEAR
 _SAME = 0.005  # a relative difference too small to explain
 _NEARLY_ALL = 0.995
 _PERIODS = {24.0: "day", 168.0: "week", HOURS_PER_MONTH: "month", HOURS_PER_YEAR: "year"}
+_KEYS_IN_FULL = {"mtbf": "time between failures", "mttr": "time to repair"}
 
 
 def title(analysis: Analysis, width: int = 48) -> str:
@@ -145,7 +146,8 @@ def ranges(analysis: Analysis) -> str | None:
         )
         text += f", and the chance that it meets {which} is {shown}"
     (largest,) = labels_of(analysis.model.spec).phrases([found.sensitivities[0].input], 80)
-    return f"{text}. The estimate that matters most is the {largest}."
+    key, _, owner = largest.partition(" ")
+    return f"{text}. The estimate that matters most is the {_KEYS_IN_FULL.get(key, key)} {owner}."
 
 
 def single_points(analysis: Analysis) -> str:

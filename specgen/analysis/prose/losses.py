@@ -74,11 +74,11 @@ def summary(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) ->
         return _breakdown(spec, architecture, found)
     clauses = []
     if outcome.misses_rto or (outcome.holds and found.recovery):
-        wait = _beside_limit(found.recovery, scenario.rto, "rto", outcome.misses_rto)
+        wait = _beside_limit(found.recovery, scenario.rto, "RTO", outcome.misses_rto)
         clauses.append(f"users wait {wait}, because {_waits(spec, architecture, found)}")
     if outcome.misses_rpo or (outcome.holds and found.data_loss):
         worst = max(found.switches, key=lambda switch: switch.lag or 0.0)
-        amount = _beside_limit(found.data_loss, scenario.rpo, "rpo", outcome.misses_rpo)
+        amount = _beside_limit(found.data_loss, scenario.rpo, "RPO", outcome.misses_rpo)
         group = _mention(spec, architecture, worst.group)
         clauses.append(f"the failover of {group} loses the data of the last {amount}")
     if outcome.holds and found.degraded:

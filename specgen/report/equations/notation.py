@@ -28,6 +28,7 @@ def _italic(letter: str) -> str:
     return special.get(letter) or chr(start + ord(letter) - ord(first))
 
 
+_MOST_IN_UNBROKEN_BRACKETS = 4  # terms and factors
 _SIGNS = {"+": "+", "-": "−", "=": "=", "≈": "≈", "*": "·"}
 _TIGHT = {"×": "×", "/": "/", "!": "!", ",": ",\u2009", "minus": "−"}
 MATHML = Notation(
@@ -128,7 +129,7 @@ class _Writer(NamedTuple):
         sign = expression.operator
         for index, operand in enumerate(expression.operands):
             is_bracketed = _is_sum(operand) and (sign == "*" or (sign == "-" and index))
-            first, *rest = [self._bracketed(operand)] if is_bracketed else self.pieces(operand)
+            first, *rest = self._bracketed_pieces(operand) if is_bracketed else self.pieces(operand)
             yield (self.notation.signs[sign] if index else "") + first
             yield from rest
 
@@ -139,6 +140,16 @@ class _Writer(NamedTuple):
         text, notation = self._text(expression), self.notation
         is_tall = notation.fraction.partition("{")[0] in text
         return (notation.tall_brackets if is_tall else notation.brackets).format(text)
+
+    def _bracketed_pieces(self, expression: Expression) -> list[str]:
+        """A line may break inside plain brackets, if they hold too much for one line."""
+        pieces, whole = list(self.pieces(expression)), self._bracketed(expression)
+        if len(pieces) <= _MOST_IN_UNBROKEN_BRACKETS or whole != self.notation.brackets.format(
+            "".join(pieces)
+        ):
+            return [whole]
+        opening, _, closing = self.notation.brackets.partition("{}")
+        return [opening + pieces[0], *pieces[1:-1], pieces[-1] + closing]
 
     def _operand(self, expression: Expression) -> str:
         """Write a divisor, or the base of a power or factorial, in brackets unless it is one plain term."""

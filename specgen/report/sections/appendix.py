@@ -136,7 +136,9 @@ def _metrics(explanation: Explanation, alike: Sequence[Sequence[Component]]) -> 
     titles = columns("Component", *(title.replace("Outages", "Failures") for title in tables.METRIC_TITLES))
     note = "Each row is one copy by itself, without anything that it depends on"
     is_ridden_through = any(kind[0].ride_through for kind in alike)
-    return Table(titles, rows, note + ", and before its ride-through" * is_ridden_through + ".")
+    note += ", and before its ride-through." if is_ridden_through else "."
+    partial = tables.partial_incidents_note(kind[0] for kind in alike)
+    return Table(titles, rows, " ".join(tables.sentences(note, partial)))
 
 
 def _source(source: str | None) -> Cell:

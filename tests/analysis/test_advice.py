@@ -209,7 +209,7 @@ def test_a_standby_gets_a_failover_and_a_price_and_stays_one_thing(follow):
         first["description"] == "Add a standby for db, assuming a failover of 45 s, like that of the db group"
     )
     assert (first["cost"], second["cost"]) == (700, None)
-    assert second["description"].endswith("and outages of 1 h")
+    assert "assuming outages of 1 h and a failover of" in second["description"]
 
 
 def test_a_plan_that_speeds_up_a_new_standby_leaves_the_group_that_it_was_copied_from(follow):
@@ -265,7 +265,7 @@ def test_a_fallback_is_not_instant_when_what_it_depends_on_states_only_an_availa
         components: {sign-in: {availability: 99.99%}, api: {availability: 99.9%, depends_on: sign-in}}
         architectures: {main: {series: [api]}}
     """)
-    assert texts(advice)[0].endswith("for api, assuming a failover of 5 min and outages of 1 h")
+    assert texts(advice)[0].endswith("for api, assuming outages of 1 h and a failover of 5 min")
 
 
 def test_a_lag_is_cut_only_as_far_as_the_scenarios_in_which_its_group_fails_over(follow):

@@ -28,6 +28,8 @@ function measure(frame) {
     stacked: all("mfrac").map(each => box(each.children[0]).bottom <= box(each.children[1]).top),
     smallestLabel: Math.min(...all("svg text, .drawing span").map(each => box(each).height)),
     clippedLabels: all(".drawing span").filter(t => box(t).right > box(t.parentNode).right + 1).length,
+    overlappingSymbols: all(".symbol math").filter(m => box(m).right > box(m.closest("td")).right + 1).length,
+    hiddenVerdicts: all("td:is(.good, .bad):last-child").filter(t => box(t).right > frame.width).length,
     navigation: frame.contentWindow.getComputedStyle(page.querySelector("nav")).position,
   };
 }
@@ -58,5 +60,5 @@ def test_the_report_fits_a_phone_and_a_desk(source, tmp_path):
         assert [name.strip('"') for name in seen["fonts"]] == ["Report Math", "Report Text"]
         assert len(seen["stacked"]) > 20 and all(seen["stacked"])
         assert seen["smallestLabel"] >= 9
-        assert seen["clippedLabels"] == 0
+        assert (seen["clippedLabels"], seen["overlappingSymbols"], seen["hiddenVerdicts"]) == (0, 0, 0)
     assert (phone["navigation"], desk["navigation"]) == ("static", "fixed")

@@ -100,13 +100,15 @@ def second_copy(design: Design, component: Component, uses: Sequence[Place], _: 
             mttr = Quantity("mttr", *_ASSUMED_REPAIR, "duration", part.location)
             design = design.defining(replace(part, inputs={**part.inputs, "mttr": mttr}))
             edits.append(Edit("set", ("components", part.name, "mttr"), mttr.text, part.location))
-    outages = f" and outages of {_ASSUMED_REPAIR[0]}" if edits else ""
+    gives_repair_times = bool(edits)
     pair = Block("replicas", (Ref(name, location),), 2, 1, location)
     stated: Any = {"replicas": 2, "of": name}
     assumption = "assuming an instant takeover"
     if standby := standby_for(design, pair.members[0]):
         pair, stated = replace(pair, **standby.settings), stated | standby.stated
         assumption = standby.assumption
+    if gives_repair_times:
+        assumption = assumption.replace("assuming", f"assuming outages of {_ASSUMED_REPAIR[0]} and", 1)
     member: Member = pair
     if len(uses) > 1:  # every use must mean the same pair
         member = Ref(unused_name(design.spec, f"{name}-pair"), location)
@@ -116,7 +118,7 @@ def second_copy(design: Design, component: Component, uses: Sequence[Place], _: 
     edits += [Edit("set", use.path, stated, use.member.location) for use in uses]
     old = {id(use.member) for use in uses}
     return Proposal(
-        f"Add {'an independent fallback' if is_provider else 'a standby'} for {name}, {assumption}{outages}",
+        f"Add {'an independent fallback' if is_provider else 'a standby'} for {name}, {assumption}",
         (*edits,),
         lambda: design.rewritten(lambda each: holding(member, each.choice) if id(each) in old else each),
     )

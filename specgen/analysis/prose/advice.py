@@ -31,7 +31,7 @@ def floor(analysis: Analysis) -> str | None:
     )
     if target.is_met_by(found.unavailability):
         return text
-    return f"{text} It would be missed even if nothing else ever failed."
+    return f"{text} As the design stands, it would miss the target even if nothing else ever failed."
 
 
 def sufficiency(analysis: Analysis) -> str | None:

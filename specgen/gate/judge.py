@@ -118,14 +118,17 @@ def _judge(model: Model, floor: Target | None, found: list[Finding]) -> Verdict 
             text = f"no target judges {each.subject}; give one to the journey or to the architecture"
             found.append(each.finding("target", "warning", text))
     scenarios = [_scenario_verdict(model, outcome, found) for outcome in judgement.scenarios.values()]
-    return verdict._replace(journeys=tuple(journeys), scenarios=tuple(scenarios), excluded=_excluded(model))
+    excluded = _excluded(model, verdict, found)
+    return verdict._replace(journeys=tuple(journeys), scenarios=tuple(scenarios), excluded=excluded)
 
 
-def _excluded(model: Model) -> float:
+def _excluded(model: Model, verdict: Verdict, found: list[Finding]) -> float:
     """No verdict rests on this figure, so a design that is too large to solve for it is still judged."""
     try:
         return excluded_downtime(model)
     except SpecError:
+        text = f"the downtime that excluded maintenance would add to {verdict.subject} cannot be calculated"
+        found.append(verdict.finding("spec", "notice", text))
         return 0.0
 
 

@@ -5,6 +5,8 @@ import json
 import pytest
 from support.gate import commit
 
+from specgen.messages import SpecError
+
 SPEC = """
 target: 99%
 components:
@@ -69,3 +71,31 @@ def test_excluding_a_task_gets_a_warning(cli, write, name):
     run = cli("check", ".", "--base=HEAD", "--strict")
     assert run.status == 2
     assert f"'{name}' has been excluded" in run.err
+
+
+@pytest.mark.parametrize(("allowance", "status"), [("10%", 2), ("1000%", 0)])
+def test_more_excluded_downtime_gets_a_warning_beyond_the_allowance(cli, write, allowance, status):
+    write(SPEC)
+    commit()
+    write(SPEC.replace("takes: 3h", "takes: 30h"))
+    run = cli("check", ".", "--base=HEAD", "--strict", f"--max-regression={allowance}")
+    assert run.status == status
+    assert ("excludes from its target grew from" in run.err) == bool(status)
+
+
+def test_less_excluded_downtime_gets_no_warning(cli, write):
+    write(SPEC)
+    commit()
+    write(SPEC.replace("takes: 3h", "takes: 2h"))
+    assert cli("check", ".", "--base=HEAD", "--strict").status == 0
+
+
+def test_excluded_downtime_that_cannot_be_calculated_gets_a_note(cli, write, monkeypatch):
+    def refuse(model):
+        raise SpecError([])
+
+    monkeypatch.setattr("specgen.gate.judge.excluded_downtime", refuse)
+    write(SPEC)
+    run = cli("check", "spec.yaml")
+    assert run.status == 0
+    assert "excluded maintenance would add to 'main' cannot be calculated" in run.out + run.err

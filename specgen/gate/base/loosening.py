@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 from specgen import formats
 from specgen.analysis.prose.losses import losses_named
+from specgen.engine.maintenance.costs import excluded_downtime
+from specgen.engine.model import Model
 from specgen.gate.outcomes import Finding, Verdict
-from specgen.messages import Location, listed, quoted
+from specgen.messages import Location, SpecError, listed, quoted
 from specgen.spec.types import ON_TARGET_TOLERANCE, Scenario, Spec, Target
 
 
@@ -53,6 +55,30 @@ def excluded_tasks(old: Spec, new: Spec, verdict: Verdict, base: str) -> Iterato
         if task.excluded is not None and (task.name in counted or is_renamed):
             text = f"since {base}, maintenance task {quoted(task.name)} has been excluded from the target"
             yield Finding("lowered-target", "warning", task.location, text)
+
+
+def grown_exclusions(old: Spec, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
+    """Warn where the downtime would be a regression if the excluded tasks counted."""
+    assert verdict.baseline
+    if not verdict.excluded:
+        return
+    try:
+        then = excluded_downtime(Model(old, old.architectures[verdict.baseline.architecture]))
+    except SpecError:
+        text = f"the excluded maintenance of {verdict.subject} cannot be compared with that at {base}"
+        yield verdict.finding("base", "notice", text)
+        return
+    limit = (verdict.baseline.unavailability + then) * (1 + allowance) * (1 + ON_TARGET_TOLERANCE)
+    if (
+        verdict.excluded > then * (1 + ON_TARGET_TOLERANCE)
+        and verdict.unavailability + verdict.excluded > limit
+    ):
+        text = (
+            f"since {base}, the downtime that {verdict.subject} excludes from its target grew from "
+            f"{formats.downtime(then)} to {formats.downtime(verdict.excluded)} a year, "
+            "which would be a regression if it counted"
+        )
+        yield verdict.finding("lowered-target", "warning", text)
 
 
 def loosened_scenarios(old: Spec, new: Spec, base: str) -> Iterator[Finding]:

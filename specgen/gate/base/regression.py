@@ -18,6 +18,7 @@ from specgen.gate.base.lookup import (
 )
 from specgen.gate.base.loosening import (
     excluded_tasks,
+    grown_exclusions,
     idle_scenarios,
     loosened_risk,
     loosened_scenarios,
@@ -121,6 +122,7 @@ def _comparison(
         if verdict.baseline:
             yield from lowered_targets(old, new, verdict, base)
             yield from excluded_tasks(old, new, verdict, base)
+            yield from grown_exclusions(old, verdict, base, allowance)
             yield from idle_scenarios(old, verdict, base)
             yield from _journey_notes(verdict, base)
             for each in (verdict, *verdict.journeys):

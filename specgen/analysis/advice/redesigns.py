@@ -13,9 +13,12 @@ from specgen.analysis.names import name_of
 from specgen.spec.choices import chosen
 from specgen.spec.edits import Edit, Path, Paths
 from specgen.spec.rewriting import Design
-from specgen.spec.types import Block, Choice, Component, MaintenanceTask, Ref, majority_of
+from specgen.spec.types import Block, Choice, Component, MaintenanceTask, Ref, Spec, majority_of
 
 _MOST_GROWTH = 4  # in steps
+
+# For each set of members, the first group that runs them active/active, and the name of its architecture.
+ActiveGroups = dict[frozenset[Component | Block], tuple[Block, str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +39,12 @@ def redesigns(design: Design, paths: Paths, control: Control, single: Collection
                 _option, design, choice, named, Edit("move", place.path, position, choice.location)
             )
             yield Redesign("choice", owner, named.subject, (*place.path, position), 1, proposal)
+    active_groups = _active_groups(design.spec)
     for part in design.parts():
         if control.is_fixed(part):
             continue
         if isinstance(part, Block):
-            yield from _of_group(design, part, paths.of(part), control)
+            yield from _of_group(design, part, paths.of(part), control, active_groups)
         elif part.name in single and not control.is_given(part) and not is_event(part):
             uses = [each for each in paths.places if design.spec.resolve(each.member) is part]
             if all(_can_take_a_pair(each.holder, each.key, control) for each in uses):
@@ -71,7 +75,9 @@ def _one_at_a_time(design: Design, task: MaintenanceTask, path: Path, _: int) ->
     return Proposal(text, (edit,), lambda: design.defining(replace(task, at_once=1)))
 
 
-def _of_group(design: Design, block: Block, path: Path, control: Control) -> Iterator[Redesign]:
+def _of_group(
+    design: Design, block: Block, path: Path, control: Control, active_groups: ActiveGroups
+) -> Iterator[Redesign]:
     if block.kind == "series":
         return
     spec, name, failover = design.spec, name_of(design.spec, block), block.failover
@@ -102,26 +108,33 @@ def _of_group(design: Design, block: Block, path: Path, control: Control) -> Ite
         yield simple(
             "crews", f"Give each member of {name} its own repair crew", edit, replace(block, crews=None)
         )
-    if failover and failover.standby_times is not None and (example := _active_elsewhere(design, block)):
+    if (
+        failover
+        and failover.standby_times is not None
+        and (example := _active_elsewhere(spec, block, active_groups))
+    ):
         active = replace(failover, mode="active-active", times=failover.times + failover.standby_times)
         edit = Edit("set", (*path, "failover", "mode"), "active-active", failover.location)
         text = f"Run {name} active/active, as {example} does"
         yield simple("active_active", text, edit, replace(block, failover=active))
 
 
-def _active_elsewhere(design: Design, block: Block) -> str | None:
-    """Not every service can run active/active. Name a group or a design that shows that this one can."""
-    if block.is_shared_out:
-        return None
-    spec = design.spec
-    members = set(map(spec.resolve, block.members))
+def _active_groups(spec: Spec) -> ActiveGroups:
+    found: ActiveGroups = {}
     for architecture in spec.architectures.values():
-        for other in spec.walk(architecture.body):
-            is_active = isinstance(other, Block) and other.failover and other.failover.mode == "active-active"
-            if is_active and isinstance(other, Block) and members == set(map(spec.resolve, other.members)):
-                name = name_of(spec, other)
-                return name if name != name_of(spec, block) else f"architecture {architecture.name}"
-    return None
+        for part in spec.walk(architecture.body):
+            if isinstance(part, Block) and part.failover and part.failover.mode == "active-active":
+                found.setdefault(frozenset(map(spec.resolve, part.members)), (part, architecture.name))
+    return found
+
+
+def _active_elsewhere(spec: Spec, block: Block, active_groups: ActiveGroups) -> str | None:
+    """Not every service can run active/active. Name a group or a design that shows that this one can."""
+    if block.is_shared_out or not (found := active_groups.get(frozenset(map(spec.resolve, block.members)))):
+        return None
+    other, architecture = found
+    name = name_of(spec, other)
+    return name if name != name_of(spec, block) else f"architecture {architecture}"
 
 
 def _grown(design: Design, block: Block, path: Path, steps: int) -> tuple[Block, str, list[Edit]]:

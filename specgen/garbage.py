@@ -25,5 +25,5 @@ def collect_recent_garbage() -> None:
 
 def tune_for_own_process() -> None:
     """Search for garbage less often, and not at all on exit. This is only for specgen's own processes."""
-    gc.set_threshold(50_000, 20, 100)
+    gc.set_threshold(50_000, 40, 100)
     atexit.register(gc.freeze)

@@ -85,7 +85,7 @@ class Solution:
         below = reachable([top, *others], self._inputs_of)
         self.spaces = state_spaces(below, clock)
         self.enabled_causes = self.computation.given(CAUSES)
-        self.times = self.computation.given(clock.replayed(clock.quantities.__getitem__))
+        self.times = self.computation.given(clock.unmoved())
         self._solve(top, others, below)
         self.top_cell = self.cells[top]
 

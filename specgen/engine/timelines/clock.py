@@ -9,6 +9,8 @@ from specgen.spec.types import Quantity
 Times = Mapping[float, float]
 """Each time that the tree was built with, and the value that it has now."""
 
+_FIXED = (0.0, math.inf, -math.inf)
+
 
 def _rounded(hours: float) -> float:
     """Round away the last digits, so that (a + b) - b is a again and makes no sliver of a phase."""
@@ -45,9 +47,13 @@ class Clock:
     def minus(self, first: float, second: float) -> float:
         return self.plus(first, second, -1)
 
+    def unmoved(self) -> Times:
+        """Return every time with the value that the tree was built with."""
+        return {time: time for time in (*_FIXED, *self.quantities.values(), *self._sums.values())}
+
     def replayed(self, value_of: Callable[[Quantity], float]) -> Times | None:
         """Return the new value of every time, or None if the times would come in another order."""
-        moved = {time: time for time in (0.0, math.inf, -math.inf)}
+        moved = {time: time for time in _FIXED}
         for quantity, old in self.quantities.items():
             if moved.setdefault(old, new := _rounded(value_of(quantity))) != new:
                 return None

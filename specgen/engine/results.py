@@ -1,9 +1,9 @@
 """Evaluates a spec. Fields are named as in the JSON results, and what is unknown or infinite is None."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.maintenance.costs import excluded_downtime
@@ -12,10 +12,12 @@ from specgen.engine.optional_parts import DegradedTime, degraded_time
 from specgen.engine.queries import findings
 from specgen.engine.solving.steady_state import SteadyState
 from specgen.messages import Message, SpecError, in_file_order
-from specgen.spec.types import HOURS_PER_YEAR, Block, Component, Spec, all_met
+from specgen.spec.types import HOURS_PER_YEAR, Architecture, Block, Component, Spec, all_met
 from specgen.version import VERSION
 
 RESULTS_VERSION = 1
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -95,16 +97,21 @@ def evaluate(spec: Spec) -> Evaluation:
 
 def compile_all(spec: Spec, wanted: Wanted = lambda _: ()) -> dict[str, Model]:
     """Return the model of each architecture. Raises SpecError with the errors of all of them."""
-    models = {}
+    return for_each_architecture(spec, lambda architecture: Model(spec, architecture, wanted))
+
+
+def for_each_architecture(spec: Spec, work: Callable[[Architecture], T]) -> dict[str, T]:
+    """Return the result of the work on each architecture. Raises SpecError with the errors of all of them."""
+    results = {}
     errors: list[Message] = []
     for name, architecture in spec.architectures.items():
         try:
-            models[name] = Model(spec, architecture, wanted)
+            results[name] = work(architecture)
         except SpecError as error:
             errors += error.messages
     if errors:
         raise SpecError(errors)
-    return models
+    return results
 
 
 def all_warnings(spec: Spec, models: Mapping[str, Model]) -> tuple[Message, ...]:

@@ -7,28 +7,25 @@ from specgen.engine.builder import build
 from specgen.engine.model import Model
 from specgen.engine.queries.findings import model_warnings, without_rates
 from specgen.engine.queries.slow_failovers import slow_failover_warnings
-from specgen.engine.results import all_warnings
+from specgen.engine.results import all_warnings, for_each_architecture
 from specgen.engine.solving.solution import Solution
 from specgen.engine.tree.nodes import NEVER, FailoverStarts, FailoverWait
-from specgen.messages import Message, SpecError, in_file_order
+from specgen.messages import Message, in_file_order
 from specgen.spec.types import Architecture, Spec
 
 
 def judged_models(spec: Spec) -> tuple[dict[str, Model], tuple[Message, ...]]:
     """Return the model of each judged architecture, and the warnings of the whole spec. Raises SpecError."""
-    models = {}
-    errors: list[Message] = []
+    models: dict[str, Model] = {}
     warnings: list[Message] = []
-    for name, architecture in spec.architectures.items():
-        try:
-            if spec.is_judged(name):
-                models[name] = Model(spec, architecture)
-            else:
-                warnings += _warnings_of_unjudged(spec, architecture)
-        except SpecError as error:
-            errors += error.messages
-    if errors:
-        raise SpecError(errors)
+
+    def examine(architecture: Architecture) -> None:
+        if spec.is_judged(architecture.name):
+            models[architecture.name] = Model(spec, architecture)
+        else:
+            warnings.extend(_warnings_of_unjudged(spec, architecture))
+
+    for_each_architecture(spec, examine)
     return models, in_file_order([*all_warnings(spec, models), *warnings])
 
 

@@ -1,16 +1,17 @@
 """The figures of a design that its owners could lower."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
+from functools import cache, partial
 from typing import Any, Literal
 
 from specgen import formats
 from specgen.analysis.advice.control import Control, states_only_availability
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.names import name_of
-from specgen.engine.losses.scenarios import scenario_outcomes
+from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
 from specgen.engine.model import Changes
 from specgen.spec.edits import Edit, Path, Paths
 from specgen.spec.rewriting import Design, Record
@@ -25,6 +26,7 @@ from specgen.spec.types import (
 )
 
 Unit = Literal["hours", "share", "per year", "unavailability"]
+_Outcomes = Callable[[], Mapping[str, ScenarioOutcome]]  # slow to find, and seldom needed
 
 _NOUNS = {
     "detection_time": "the time to detect a failure in {}",
@@ -150,9 +152,10 @@ def _swapped(item: Any, new: Mapping[Quantity, Quantity]) -> Any:
 
 
 def parameters(design: Design, paths: Paths, control: Control) -> Iterator[Parameter]:
+    outcomes = cache(partial(scenario_outcomes, *design))
     for part in design.parts():
         if isinstance(part, Block):
-            yield from () if control.is_fixed(part) else _of_group(design, part, paths.of(part))
+            yield from () if control.is_fixed(part) else _of_group(design, part, paths.of(part), outcomes)
         elif control.has_own_figures(part) and 0 < part.figures.unavailability < 1:
             of_part = _of_incident if isinstance(part, Incident) else _of_component
             yield from of_part(design, part, paths.of(part))
@@ -182,7 +185,7 @@ def _parameter(
     yield Parameter(kind, owner, name, path, design=design, stated=stated, **usual | special)
 
 
-def _of_group(design: Design, block: Block, path: Path) -> Iterator[Parameter]:
+def _of_group(design: Design, block: Block, path: Path, outcomes: _Outcomes) -> Iterator[Parameter]:
     if (failover := block.failover) and block.spares:
         times: dict[Path, Quantity | None] = {(*path, "failover", "time"): failover.times[0]}
         if len(failover.times) > 1 or failover.standby_times != ():
@@ -191,7 +194,7 @@ def _of_group(design: Design, block: Block, path: Path) -> Iterator[Parameter]:
         yield from _parameter(design, "failover_time", block, times)
         for key in ("detection_time", "fault_probability", "fault_recovery"):
             yield from _parameter(design, key, block, {(*path, "failover", key): getattr(failover, key)})
-        if (lag := failover.replication_lag) and (limits := _limits_broken_by(design, block, lag)):
+        if (lag := failover.replication_lag) and (limits := _limits_broken_by(design, block, lag, outcomes)):
             figures = {(*path, "failover", "replication_lag"): lag}
             step = min(limits) / lag.value
             yield from _parameter(design, "replication_lag", block, {**figures}, step=step, most_steps=1)
@@ -199,15 +202,14 @@ def _of_group(design: Design, block: Block, path: Path) -> Iterator[Parameter]:
         yield from _parameter(design, key, block, {(*path, key): getattr(block, key)})
 
 
-def _limits_broken_by(design: Design, block: Block, lag: Quantity) -> list[float]:
+def _limits_broken_by(design: Design, block: Block, lag: Quantity, outcomes: _Outcomes) -> list[float]:
     """Return each `rpo` that is below the lag, of the scenarios in which the group fails over."""
     limits = {name: each.rpo for name, each in design.spec.scenarios.items() if each.rpo is not None}
     limits = {name: limit for name, limit in limits.items() if limit < lag.value}
-    outcomes = scenario_outcomes(*design) if limits else {}
     return [
         limit
         for name, limit in limits.items()
-        if any(switch.group is block for switch in outcomes[name].consequences.switches)
+        if any(switch.group is block for switch in outcomes()[name].consequences.switches)
     ]
 
 

@@ -159,7 +159,7 @@ def _grown(design: Design, block: Block, path: Path, steps: int) -> tuple[Block,
             unstated = [key for key in standby.stated if not getattr(block, key)]
             new = replace(new, **{key: standby.settings[key] for key in unstated})
             counts |= {key: standby.stated[key] for key in unstated}
-            text += f", {standby.assumption}"
+            text += f", assuming {standby.assumption}"
         else:
             text += ", assuming that a spare takes over at once"
     return new, text, [Edit("set", (*path, key), value, block.location) for key, value in counts.items()]

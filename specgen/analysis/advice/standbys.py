@@ -23,7 +23,7 @@ _KEYS_OF_ANY_PAIR = ("common_cause", "restore_time")  # they hold for any group 
 class Standby(NamedTuple):
     settings: dict[str, Any]  # of the group that it makes, by key
     stated: dict[str, Any]  # the same, as a spec writes them
-    assumption: str
+    assumption: str  # to follow the word "assuming"
 
 
 def stated_text(quantity: Quantity) -> str:
@@ -62,13 +62,13 @@ def standby_for(design: Design, member: Member) -> Standby | None:
     if alike:
         group, failover = alike[0]
         time = formats.duration(failover.times[0].value)
-        assumption = f"assuming a failover of {time}, like that of {name_of(spec, group)}"
+        assumption = f"a failover of {time}, like that of {name_of(spec, group)}"
         if spec.resolve(group.members[0]) is spec.resolve(member):
             figures = {key: figure for key in _KEYS_OF_ANY_PAIR if (figure := getattr(group, key))}
     else:
         seconds = Quantity("time", *_ASSUMED_FAILOVER, "duration", member.location)
         failover = Failover("active-standby", (seconds,), member.location)
-        assumption = f"assuming a failover of {seconds.text}"
+        assumption = f"a failover of {seconds.text}"
     stated = {
         key.name: value if isinstance(value, str) else stated_text(value[0] if key.name == "time" else value)
         for key in KEYS["failover"]
@@ -100,15 +100,13 @@ def second_copy(design: Design, component: Component, uses: Sequence[Place], _: 
             mttr = Quantity("mttr", *_ASSUMED_REPAIR, "duration", part.location)
             design = design.defining(replace(part, inputs={**part.inputs, "mttr": mttr}))
             edits.append(Edit("set", ("components", part.name, "mttr"), mttr.text, part.location))
-    gives_repair_times = bool(edits)
+    outages = f"outages of {_ASSUMED_REPAIR[0]} and " if edits else ""
     pair = Block("replicas", (Ref(name, location),), 2, 1, location)
     stated: Any = {"replicas": 2, "of": name}
-    assumption = "assuming an instant takeover"
+    assumption = "an instant takeover"
     if standby := standby_for(design, pair.members[0]):
         pair, stated = replace(pair, **standby.settings), stated | standby.stated
         assumption = standby.assumption
-    if gives_repair_times:
-        assumption = assumption.replace("assuming", f"assuming outages of {_ASSUMED_REPAIR[0]} and", 1)
     member: Member = pair
     if len(uses) > 1:  # every use must mean the same pair
         member = Ref(unused_name(design.spec, f"{name}-pair"), location)
@@ -117,8 +115,9 @@ def second_copy(design: Design, component: Component, uses: Sequence[Place], _: 
         stated = member.name
     edits += [Edit("set", use.path, stated, use.member.location) for use in uses]
     old = {id(use.member) for use in uses}
+    added = "an independent fallback" if is_provider else "a standby"
     return Proposal(
-        f"Add {'an independent fallback' if is_provider else 'a standby'} for {name}, {assumption}",
+        f"Add {added} for {name}, assuming {outages}{assumption}",
         (*edits,),
         lambda: design.rewritten(lambda each: holding(member, each.choice) if id(each) in old else each),
     )

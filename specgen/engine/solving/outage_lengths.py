@@ -23,7 +23,7 @@ class OutageClass(NamedTuple):
 
     @property
     def down(self) -> float:
-        return self.rate * (self.fixed + self.repair)
+        return self.rate * self.length
 
     def share_longer_than(self, hours: float) -> float:
         if hours < self.fixed:

@@ -43,7 +43,7 @@ def series_parts(node: Node, is_opened: Callable[[Node], object] = lambda _: Tru
         node = stack.pop()
         if node not in seen and node is not NEVER:
             seen.add(node)
-            if isinstance(node, Gate) and node.count == 1 and is_opened(node):
+            if is_series(node) and is_opened(node):
                 stack += node.children[::-1]
             else:
                 parts.append(node)

@@ -57,18 +57,17 @@ def excluded_tasks(old: Spec, new: Spec, verdict: Verdict, base: str) -> Iterato
             yield Finding("lowered-target", "warning", task.location, text)
 
 
-def grown_exclusions(old: Spec, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
+def grown_exclusions(former: Model, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
     """Warn where the downtime would be a regression if the excluded tasks counted."""
-    assert verdict.baseline
     if not verdict.excluded:
         return
     try:
-        then = excluded_downtime(Model(old, old.architectures[verdict.baseline.architecture]))
+        then = excluded_downtime(former)
     except SpecError:
         text = f"the excluded maintenance of {verdict.subject} cannot be compared with that at {base}"
         yield verdict.finding("base", "notice", text)
         return
-    limit = (verdict.baseline.unavailability + then) * (1 + allowance) * (1 + ON_TARGET_TOLERANCE)
+    limit = (former.top.down + then) * (1 + allowance) * (1 + ON_TARGET_TOLERANCE)
     if (
         verdict.excluded > then * (1 + ON_TARGET_TOLERANCE)
         and verdict.unavailability + verdict.excluded > limit

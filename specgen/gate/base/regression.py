@@ -55,7 +55,7 @@ def against_base(outcome: Outcome, names: Sequence[str], spec: Spec, base: str, 
                     baselines = _baselines(former.spec, spec)
                     compared = [_with_baselines(spec, each, baselines) for each in outcome.verdicts]
                     found += _notes(former, spec, baselines, base)
-                    found += _comparison(former.spec, spec, compared, base, allowance)
+                    found += _comparison(former.spec, spec, baselines, compared, base, allowance)
                     verdicts = tuple(map(_with_strictest, verdicts, compared))
                     found += _moved_architectures(former.spec, spec, base)
                     is_compared = True
@@ -114,7 +114,12 @@ def _with_strictest(verdict: Verdict, other: Verdict) -> Verdict:
 
 
 def _comparison(
-    old: Spec, new: Spec, verdicts: Sequence[Verdict], base: str, allowance: float
+    old: Spec,
+    new: Spec,
+    baselines: Mapping[str, Model],
+    verdicts: Sequence[Verdict],
+    base: str,
+    allowance: float,
 ) -> Iterator[Finding]:
     yield from loosened_risk(old, new, base)
     yield from loosened_scenarios(old, new, base)
@@ -122,7 +127,7 @@ def _comparison(
         if verdict.baseline:
             yield from lowered_targets(old, new, verdict, base)
             yield from excluded_tasks(old, new, verdict, base)
-            yield from grown_exclusions(old, verdict, base, allowance)
+            yield from grown_exclusions(baselines[verdict.architecture], verdict, base, allowance)
             yield from idle_scenarios(old, verdict, base)
             yield from _journey_notes(verdict, base)
             for each in (verdict, *verdict.journeys):

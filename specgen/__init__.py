@@ -69,11 +69,11 @@ def diff(old: Spec | str | os.PathLike[str], new: Spec | str | os.PathLike[str])
     return compare(old, new)
 
 
-def explain(spec: Spec) -> "Explanation":
+def explain(spec: Spec, *, method: Literal["auto", "formulas", "sampling"] = "auto") -> "Explanation":
     """Find where each architecture's downtime comes from, what to change, and the risk of a miss."""
     from specgen.analysis import explanation
 
-    return explanation.explain(spec)
+    return explanation.explain(spec, method)
 
 
 def optimize(
@@ -94,11 +94,12 @@ def render(
     *,
     templates: str | os.PathLike[str] | None = None,
     paper: Literal["a4", "letter"] = "a4",
+    method: Literal["auto", "formulas", "sampling"] = "auto",
 ) -> bytes:
     """The design-review document, as the content of its file. Raises SetupError for PDF without Pango."""
     from specgen.report import document  # here, so that the gate never loads what only reports need
 
-    return document.render(spec, format, templates, paper)
+    return document.render(spec, format, templates, paper, method)
 
 
 def simulate(

@@ -37,6 +37,41 @@ _UNITS = (
 )
 
 
+class Rough(float):
+    """A sampled figure, which is good to two digits. So is all that is calculated from it."""
+
+    def __add__(self, other: float) -> "Rough":
+        return Rough(float(self) + other)
+
+    def __sub__(self, other: float) -> "Rough":
+        return Rough(float(self) - other)
+
+    def __rsub__(self, other: float) -> "Rough":
+        return Rough(other - float(self))
+
+    def __mul__(self, other: float) -> "Rough":
+        return Rough(float(self) * other)
+
+    def __truediv__(self, other: float) -> "Rough":
+        return Rough(float(self) / other)
+
+    def __rtruediv__(self, other: float) -> "Rough":
+        return Rough(other / float(self))
+
+    def __neg__(self) -> "Rough":
+        return Rough(-float(self))
+
+    def __abs__(self) -> "Rough":
+        return Rough(abs(float(self)))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def known_digits(value: float, wanted: int) -> int:
+    """Return how many significant digits to show. More than three are wanted only to explain a verdict."""
+    return min(wanted, 2) if isinstance(value, Rough) and wanted <= 3 else wanted
+
+
 def is_known(value: float | None) -> bool:
     return value is not None and math.isfinite(value)
 
@@ -52,7 +87,7 @@ def number(value: float | None, digits: int = 3) -> str:
         return UNKNOWN
     if value > _LARGEST or 0 < value < 1 / _LARGEST:
         return f">10{_LARGEST_POWER}" if value > 1 else f"<10⁻{_LARGEST_POWER}"
-    rounded = Decimal(f"{value:.{digits - 1}e}").normalize()
+    rounded = Decimal(f"{value:.{known_digits(value, digits) - 1}e}").normalize()
     if not rounded or -4 < rounded.adjusted() < 7:
         return f"{rounded:,f}"
     mantissa = rounded.scaleb(-rounded.adjusted())
@@ -64,7 +99,7 @@ def percent(unavailability: float, target: Target | None = None) -> str:
     if unavailability <= 0:
         return "100%"
     exact = Context(prec=400)
-    for digits in range(2 if unavailability < 1e-3 else 3, 12):
+    for digits in range(2 if unavailability < 1e-3 else known_digits(unavailability, 3), 12):
         down = Context(digits, ROUND_CEILING).create_decimal(unavailability * (1 - _NOISE)).normalize()
         if not target or target.is_met_by(float(down)) == target.is_met_by(unavailability):
             break
@@ -113,7 +148,8 @@ def digits_to_tell(unavailability: float, target: Target | None) -> int:
     """Return how many significant digits keep a figure that misses `target` from rounding to it."""
     if not target or target.is_met_by(unavailability):
         return 3
-    return max(3, 1 + math.ceil(-math.log10(1 - target.unavailability / unavailability)))
+    needed = 1 + math.ceil(-math.log10(1 - target.unavailability / unavailability))
+    return max(4 if needed == 3 and isinstance(unavailability, Rough) else 3, needed)
 
 
 def monthly_downtime(unavailability: float, target: Target | None = None) -> str:
@@ -128,6 +164,15 @@ def share(part: float | None, digits: int = 2) -> str:
         return "<0.001%"
     text = number(100 * min(part, _LARGEST), digits if part < 1 else max(digits, 3))
     return ">99%" if text == "100" and part < 1 - _NOISE else f"{text}%"
+
+
+def margin(precision: float) -> str:
+    """Write half a confidence interval as a share, rounded up."""
+    return f"±{Context(2, ROUND_CEILING).create_decimal(max(100 * precision, 0.1) * (1 - _NOISE)).normalize():f}%"
+
+
+def sampled(precision: float) -> str:
+    return f"sampled, downtime {margin(precision)}"
 
 
 def metric_cells(

@@ -14,5 +14,8 @@ EVENTS = 30_000  # in one architecture, after like replicas are folded into one
 PARTS = 200_000  # components and blocks in one architecture, counted in the same way
 DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the native stack
 DIAGRAM_NODES = 8_000_000
-MAINTENANCE_STEPS = 1_000  # of one task that back each other up, after like steps are folded into one
+# Past these a design is sampled instead. They apply where failures have phases, or maintenance has steps.
+PHASED_TREE_NODES = 6_000
+PHASED_DIAGRAM_NODES = 20_000
+STEPPED_DIAGRAM_NODES = 1_000_000  # for a design whose figures are exact
 UNLIKE_CREW_MEMBERS = 6

@@ -1,8 +1,10 @@
 """Load a spec, and report the errors of the reader and of the engine together."""
 
+import functools
 import os
 
-from specgen.engine.results import compile_all
+from specgen.engine.formula_model import simplified_structure
+from specgen.engine.results import for_each_architecture
 from specgen.messages import SpecError
 from specgen.spec.loader import PartlyValidSpec, read_spec
 from specgen.spec.source import FileReader, read_file, system_path
@@ -16,7 +18,10 @@ def load(path: str | os.PathLike[str], read: FileReader = read_file) -> Spec:
     except PartlyValidSpec as partial:
         errors = partial.messages
         try:
-            compile_all(partial.valid_part)  # so that one run shows everything that is wrong
+            # One run is to show everything that is wrong.
+            for_each_architecture(
+                partial.valid_part, functools.partial(simplified_structure, partial.valid_part)
+            )
         except SpecError as error:
             errors += error.messages
     raise SpecError(errors)

@@ -19,7 +19,7 @@ from specgen.analysis.verdict import Judgement, judge
 from specgen.analysis.window_risk.distribution import Risk
 from specgen.engine.builder import Structure
 from specgen.engine.maintenance.costs import TaskCost, task_costs
-from specgen.engine.model import Model
+from specgen.engine.model import Model, Request
 from specgen.engine.results import ArchitectureMetrics, Evaluation, compile_all, evaluation_of
 from specgen.engine.tree.nodes import Node
 from specgen.messages import Message
@@ -79,8 +79,8 @@ class Explanation:
         return as_json(self)
 
 
-def explain(spec: Spec) -> Explanation:
-    models = compile_all(spec, every_part)
+def explain(spec: Spec, request: Request = "auto") -> Explanation:
+    models = compile_all(spec, every_part, request)
     evaluation = evaluation_of(spec, models)
     analyses = {name: _analysis(model, evaluation.architectures[name]) for name, model in models.items()}
     meeting = {name: each.cost for name, each in analyses.items() if each.passes}

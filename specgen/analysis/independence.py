@@ -24,7 +24,7 @@ def assuming_independence(model: Model) -> float:
         if isinstance(item, Component):
             return SteadyState(item.figures.unavailability, 1 - item.figures.unavailability, 0.0)
         if item.has_limited_crews:
-            return model.steady_state(model.structure.groups[item].core)
+            return model.formulas.steady_state(model.formulas.structure.groups[item].core)
         members: list[SteadyState] = yield all_odds(item.members)
         if item.kind != "replicas":
             return at_least_down(item.spares + 1, members)

@@ -6,7 +6,6 @@ from specgen import formats
 from specgen.analysis.labels import labels_of
 from specgen.engine.tree.nodes import (
     Cause,
-    CrewedRest,
     Failure,
     Increment,
     KOutOfN,
@@ -47,7 +46,7 @@ def event_name(spec: Spec, event: Node) -> str:
             return some_of(block.spares + 1, block.size, members)
         return f"{'all' if block.need == 1 else f'any {block.spares + 1}'} of {members}"
     copies = event.larger if isinstance(event, Increment) else event
-    assert isinstance(copies, KOutOfN | CrewedRest)
+    assert isinstance(copies, KOutOfN)
     name = name_of(spec, copies.block.members[0])
     if copies.size < copies.block.size:
         if copies.count < copies.size:

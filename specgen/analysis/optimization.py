@@ -12,6 +12,7 @@ from specgen.analysis.prose.journeys import shortfall
 from specgen.analysis.search.effort import DEFAULT_EFFORT, Effort
 from specgen.analysis.search.search import Candidate, search
 from specgen.analysis.verdict import judge
+from specgen.engine.methods import solve
 from specgen.engine.model import Model
 from specgen.engine.results import all_warnings, compile_all, json_header
 from specgen.messages import Message, SpecError, UsageError, quoted, warning_at
@@ -119,7 +120,7 @@ def search_result(model: Model, budget: float | None, effort: Effort) -> SearchR
 
     best, passes = found.best, found.best and found.best.passes
     if best and budget is not None:
-        passes = judge(Model(*chosen(design, best.selection))).passes
+        passes = judge(solve(*chosen(design, best.selection))).passes
     prefix = f"some designs of architecture {quoted(architecture.name)} were left out, because"
     warnings = [warning_at(each.location, f"{prefix} {each.text}") for each in effort.errors][:_MOST_WARNINGS]
     warnings += _harm_to_others(design, best.selection) if best else ()
@@ -142,7 +143,7 @@ def _obstacle(design: Design, candidate: Candidate) -> str | None:
     target = design.architecture.target
     if target and not target.is_met_by(candidate.unavailability):
         return None
-    judgement = judge(Model(*chosen(design, candidate.selection)))
+    judgement = judge(solve(*chosen(design, candidate.selection)))
     is_too_risky = judgement.whole.is_too_risky
     return shortfall(judgement) or ("does not keep to 'max_miss_probability'" if is_too_risky else None)
 
@@ -160,10 +161,10 @@ def _harm_to_others(design: Design, selection: Selection) -> Iterator[Message]:
             continue
         changed = chosen(design, selection).spec
         try:
-            fails = judge(Model(changed, changed.architectures[name])).passes is False
+            fails = judge(solve(changed, changed.architectures[name])).passes is False
         except SpecError:
             fails = True
-        if fails and judge(Model(spec, other)).passes is not False:
+        if fails and judge(solve(spec, other)).passes is not False:
             text = (
                 f"the best design of {quoted(architecture.name)} would make architecture {quoted(name)} "
                 "fail, because they share a choice; give each a block of its own"

@@ -12,12 +12,13 @@ from statistics import NormalDist, quantiles
 
 from specgen.analysis.names import name_of
 from specgen.analysis.verdict import meets_targets
-from specgen.engine.model import Changes, Model
+from specgen.engine.model import Model
 from specgen.messages import Location
-from specgen.spec.types import Block, Quantity
+from specgen.spec.types import Block, Changes, Quantity
 
 _EFFORT = 16_000  # samples times cells of the computation
 _FEWEST_SAMPLES, _MOST_SAMPLES, _CANDIDATES = 150, 1000, 5000
+_FEWEST_REPLAYS = 60  # for a sampled design, each of whose samples plays thousands of histories again
 _KEYS_IN_WORDS = {"time": "failover time", "every": "period", "takes": "step time"}
 _NORMAL = NormalDist()
 _END_OF_RANGE = _NORMAL.inv_cdf(0.95)
@@ -52,7 +53,8 @@ def uncertainty(model: Model) -> Uncertainty | None:
     if not guesses:
         return None
     ends = [_results_at_ends(model, guess) for guess in guesses.values()]
-    count = min(_MOST_SAMPLES, max(_FEWEST_SAMPLES, _EFFORT // model.effort))
+    fewest = _FEWEST_REPLAYS if model.method == "sampled" else _FEWEST_SAMPLES
+    count = min(_MOST_SAMPLES, max(fewest, _EFFORT // model.effort))
     samples: list[Changes] = [
         {
             quantity: _drawn(quantity, score)

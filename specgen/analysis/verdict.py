@@ -50,6 +50,14 @@ class TargetCheck:
         return self.risk.miss_probability is None or not self.risk.miss_probability <= limit
 
     @property
+    def is_risk_too_close(self) -> bool:
+        """Whether the spec's `max_miss_probability` lies inside the interval of a sampled chance."""
+        limit = self.model.spec.max_miss_probability
+        if limit is None or not self.is_risk_judged or self.risk.miss_probability is None:
+            return False
+        return abs(self.risk.miss_probability - limit) < self.risk.error
+
+    @property
     def passes(self) -> bool | None:
         return self.meets_target and not self.is_too_risky
 
@@ -78,11 +86,16 @@ class Judgement:
         return all(check.passes for check in checks) if checks else None
 
 
-def meets_targets(architecture: Architecture, state: SteadyState) -> bool | None:
-    """Whether the result of a what-if meets the architecture's target and those of all its journeys."""
+def meets_targets(
+    architecture: Architecture, state: SteadyState, *, is_cautious: bool = False
+) -> bool | None:
+    """Whether the result of a what-if meets the architecture's target and those of all its journeys.
+
+    With `is_cautious`, the whole interval of a sampled result must meet them.
+    """
     pairs = [(architecture.journeys[name].target, each) for name, each in in_journeys(state).items()]
     pairs.append((architecture.target, state))
-    return all_met(target.is_met_by(each.down) for target, each in pairs if target)
+    return all_met(target.is_met_by(each.down + is_cautious * each.error) for target, each in pairs if target)
 
 
 def judge(model: Model, floor: Target | None = None) -> Judgement:

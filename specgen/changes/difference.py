@@ -10,7 +10,8 @@ from specgen import formats
 from specgen.changes.inputs import Change, changes
 from specgen.changes.json_figures import target_json
 from specgen.engine.losses.scenarios import ScenarioResult
-from specgen.engine.model import Model
+from specgen.engine.methods import by_one_method
+from specgen.engine.model import NOISE_IN_ERRORS, Method, Model
 from specgen.engine.results import all_warnings, compile_all, finite, json_header
 from specgen.loading import load
 from specgen.messages import Message, SpecError
@@ -22,6 +23,9 @@ class Side(NamedTuple):
     target: Target | None
     journeys: Mapping[str, "Side"] = MappingProxyType({})
     scenarios: Mapping[str, ScenarioResult] = MappingProxyType({})
+    method: Method = "exact"
+    precision: float | None = None
+    noise: float = 0.0  # the largest difference from the other side that is put down to sampling
 
     @property
     def meets_target(self) -> bool | None:
@@ -40,6 +44,11 @@ class Effect(NamedTuple):
         before = self.old.journeys if self.old else {}
         after = self.new.journeys if self.new else {}
         return {name: Effect(before.get(name), after.get(name)) for name in {**after, **before}}
+
+    @property
+    def noise(self) -> float:
+        """The largest difference in unavailability between the sides that is put down to sampling."""
+        return max((side.noise for side in (self.old, self.new) if side), default=0.0)
 
     @property
     def scenarios(self) -> dict[str, tuple[ScenarioResult | None, ScenarioResult | None]]:
@@ -63,7 +72,12 @@ class Difference(NamedTuple):
         then, now = self.old.proposed, self.new.proposed
         if then is None or now is None or then == now:
             return None
-        return Effect(self.effects[then].old, self.effects[now].new)
+        old, new = self.effects[then].old, self.effects[now].new
+        assert old and new
+        noise = NOISE_IN_ERRORS * math.hypot(
+            *((side.precision or 0.0) * side.unavailability for side in (old, new))
+        )
+        return Effect(old._replace(noise=noise), new._replace(noise=noise))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `specgen diff --format json` prints."""
@@ -92,16 +106,29 @@ def compare(
             errors += error.messages
     if errors:
         raise SpecError(errors)
-    (old, _), (new, new_models) = sides
+    (old, old_models), (new, new_models) = sides
     before, after = ({name: _side(model) for name, model in models.items()} for _, models in sides)
+    for name in (name for name in new_models if name in old_models):
+        then, now = by_one_method(old_models[name], new_models[name])
+        before[name], after[name] = _side(then, now), _side(now, then)
     effects = {name: Effect(before.get(name), after.get(name)) for name in {**after, **before}}
     return Difference(old, new, all_warnings(new, new_models), changes(old, new), effects)
 
 
-def _side(model: Model) -> Side:
-    journeys = {name: Side(each.top.down, each.architecture.target) for name, each in model.journeys.items()}
-    scenarios = {name: outcome.result for name, outcome in model.scenarios.items()}
-    return Side(model.top.down, model.architecture.target, journeys, scenarios)
+def _side(model: Model, other: Model | None = None) -> Side:
+    """`other` is the same architecture, or the same journey, in the other spec."""
+    journeys = {
+        name: _side(each, other and other.journeys.get(name)) for name, each in model.journeys.items()
+    }
+    return Side(
+        model.top.down,
+        model.architecture.target,
+        {name: side._replace(scenarios={}) for name, side in journeys.items()},
+        {name: outcome.result for name, outcome in model.scenarios.items()},
+        model.method,
+        model.precision,
+        model.noise_against(other) if other else 0.0,
+    )
 
 
 def changes_affecting(old: Spec, new: Spec, architecture: str, journey: str | None = None) -> list[Change]:
@@ -155,11 +182,16 @@ def _architecture_json(effect: Effect) -> dict[str, Any]:
 
 def _effect_json(effect: Effect) -> dict[str, Any]:
     def figures(side: Side) -> dict[str, Any]:
-        return target_json(side.unavailability, side.target) | {"meets_target": side.meets_target}
+        return target_json(side.unavailability, side.target) | {
+            "meets_target": side.meets_target,
+            "method": side.method,
+            "precision": side.precision,
+        }
 
     old, new = effect
     return {
         "old": figures(old) if old else None,
         "new": figures(new) if new else None,
         "downtime_growth": finite(growth(old.unavailability, new.unavailability)) if old and new else None,
+        "smallest_visible_growth": effect.noise / old.unavailability if old and old.unavailability else 0.0,
     }

@@ -3,7 +3,7 @@
 import argparse
 import re
 
-from specgen.cli import gating
+from specgen.cli import console, gating
 from specgen.gate.judge import Policy
 from specgen.messages import Location, UsageError, printable, quoted
 from specgen.spec import numbers, quantities
@@ -13,6 +13,7 @@ from specgen.spec.types import Target
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     gating.add_arguments(parser)
+    console.add_method_argument(parser)
     text = "a minimum target for every spec; a spec's own target applies if it is stricter"
     parser.add_argument("--target", metavar="T", type=_target, help=text)
     text = "also fail if downtime has grown since this revision"
@@ -30,6 +31,7 @@ def run(options: argparse.Namespace) -> int:
         floor=options.target,
         base=options.base,
         max_regression=options.max_regression or 0.0,
+        method=options.method,
     )
     if policy.base is None:
         if options.max_regression is not None:

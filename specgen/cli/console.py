@@ -7,8 +7,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, TextIO
+from typing import Literal, TextIO, get_args
 
+from specgen.engine.model import Request
 from specgen.files import write_atomically
 from specgen.messages import Message, display_width, printable
 from specgen.spec.source import STANDARD_INPUT
@@ -45,6 +46,11 @@ def add_spec_argument(parser: argparse.ArgumentParser) -> None:
 def add_format_argument(parser: argparse.ArgumentParser, formats: Sequence[str] = ("text", "json")) -> None:
     text = f"what to print (default: {formats[0]})"
     parser.add_argument("--format", type=str.lower, choices=formats, default=formats[0], help=text)
+
+
+def add_method_argument(parser: argparse.ArgumentParser) -> None:
+    text = "how to find the figures (default: auto, which samples where the formulas do not serve)"
+    parser.add_argument("--method", type=str.lower, choices=get_args(Request), default="auto", help=text)
 
 
 def styled(text: str, style: Style, stream: TextIO | None = None) -> str:

@@ -110,9 +110,7 @@ def _row(label: str, effect: Effect) -> list[str]:
         return " → ".join(dict.fromkeys(write(side) for side in effect if side))
 
     old, new = effect
-    change = (
-        growth_text(old.unavailability, new.unavailability) if old and new else "added" if new else "removed"
-    )
+    change = _change(old, new, effect.noise) if old and new else "added" if new else "removed"
     return [
         label,
         cell(lambda side: formats.nines(side.unavailability)),
@@ -120,6 +118,13 @@ def _row(label: str, effect: Effect) -> list[str]:
         change,
         cell(_verdict),
     ]
+
+
+def _change(old: Side, new: Side, noise: float) -> str:
+    then, now = old.unavailability, new.unavailability
+    if noise and then and abs(now - then) <= noise:
+        return f"none seen; sampling cannot see under {formats.share(noise / then)}"
+    return growth_text(then, now) + " (sampled)" * (new.precision is not None)
 
 
 def _verdict(side: Side) -> str:

@@ -17,11 +17,12 @@ _COLUMNS = ("availability", "nines", "downtime/year", "outages/year", "MTBF", "M
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     console.add_spec_argument(parser)
     console.add_format_argument(parser)
+    console.add_method_argument(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
-    evaluation = evaluate(spec)
+    evaluation = evaluate(spec, method=options.method)
     console.show_messages(evaluation.warnings)
     if options.format == "json":
         console.print_json(evaluation.to_dict())
@@ -69,6 +70,8 @@ def _print_architecture(name: str, metrics: ArchitectureMetrics) -> None:
         "repairs/year": formats.number(metrics.repairs_per_year),
         "single points of failure": ", ".join(metrics.single_points_of_failure) or "none",
     }
+    if metrics.precision is not None:
+        facts["method"] = f"{formats.sampled(metrics.precision)} with 95% confidence"
     if metrics.degraded_minutes_per_year != 0:
         facts["degraded/year"] = degraded_time(metrics.degraded_minutes_per_year)
     if metrics.components_without_mttr:

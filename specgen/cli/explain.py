@@ -23,13 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="say only what happens if this part, or so many of its copies, is lost (repeatable)",
     )
     console.add_format_argument(parser)
+    console.add_method_argument(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
     if options.lose:
         return lose.run(spec, options.lose, options.format)
-    explanation = explain(spec)
+    explanation = explain(spec, options.method)
     console.show_messages(explanation.evaluation.warnings)
     if options.format == "json":
         console.print_json(explanation.to_dict())
@@ -51,7 +52,14 @@ def run(options: argparse.Namespace) -> int:
 
 def _print_findings(analysis: Analysis) -> None:
     """Print what decides, briefly enough for one screen."""
-    sentences = (prose.verdict, prose.risk, _largest_cause, advice_prose.floor, advice_prose.cheaper_choices)
+    sentences = (
+        prose.verdict,
+        prose.sampling,
+        prose.risk,
+        _largest_cause,
+        advice_prose.floor,
+        advice_prose.cheaper_choices,
+    )
     console.print_sentences(*(sentence(analysis) for sentence in sentences))
     review.print_journeys(analysis.model.architecture, analysis.metrics)
     _print_scenarios(analysis)

@@ -46,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     text = "a folder whose templates or style.css replace the built-in ones of the same name"
     parser.add_argument("--templates", metavar="DIR", type=Path, help=text)
+    console.add_method_argument(parser)
     parser.add_argument("--verify", action="store_true", help="simulate each design, and show that beside it")
     parser.add_argument("--watch", action="store_true", help="rebuild on each save, until Ctrl-C")
 
@@ -119,7 +120,7 @@ def _build(
             raise UsageError(
                 printable(f"{path} is an input of this report; choose another name for the output")
             )
-    explanation = explain(spec)
+    explanation = explain(spec, options.method)
     console.show_messages(explanation.evaluation.warnings)
     simulations = {}
     for name, analysis in explanation.architectures.items() if options.verify else ():

@@ -14,13 +14,11 @@ from specgen import limits
 from specgen.engine.groups import GroupBuilder, Part, in_series
 from specgen.engine.journeys import journey_choice
 from specgen.engine.maintenance.copies import ListedCopies
-from specgen.engine.maintenance.rolling import MOST_UNFOLDED, Rolling, delays_in
-from specgen.engine.maintenance.schedule import Schedule, Segments
-from specgen.engine.maintenance.segments import segments_of
-from specgen.engine.overheads.lagged_restores import with_lagged_conditions
+from specgen.engine.maintenance.schedule import Schedule
 from specgen.engine.overheads.ride_through import RideThrough
 from specgen.engine.overheads.sharing import Use, origin_of, shared_failures
 from specgen.engine.overheads.workspace import Workspace
+from specgen.engine.scope import MOST_ROLLED_REPLICAS, NeedsSampling, has_overheads
 from specgen.engine.timelines.clock import Clock
 from specgen.engine.tree.fault_tree import E, FaultTree
 from specgen.engine.tree.nodes import NEVER, Event, Failure, Group, SharedRepairGroup
@@ -44,7 +42,6 @@ class Structure(NamedTuple):
     warnings: list[Message]
     workspace: Workspace
     listed: ListedCopies  # what the maintenance tasks go through
-    segments: Segments
 
 
 class _CommonCause(NamedTuple):
@@ -65,7 +62,6 @@ class _Copy:
         self.uses: dict[Component | Block, Use] = {}
         self.crewed: list[SharedRepairGroup] = []
         self.own = 0  # a bit for each event that no other copy has
-        self.is_rolled_through = False  # its group, and not each part, sees to the maintenance
         self.stands_for = 1  # copies in its own group
 
 
@@ -75,22 +71,20 @@ def build(
     values: Mapping[Quantity, float],
     plain: Structure | None = None,
     *,
-    as_upper_limit: bool = False,
+    is_simplified: bool = False,
 ) -> Structure:
-    """Build the tree, with `values` in place of the stated figures.
+    """Build the tree, with `values` in place of the stated figures. Raises NeedsSampling or SpecError.
 
     Which failures are shared is known only once a tree has been built. Passing that tree as `plain` gives its
-    `shared_failures` phases in the next, or else makes the next an upper limit that needs none. The segments
-    of long maintenance tasks are found in the same way.
+    `shared_failures` phases in the next.
     """
-
-    def built(shared: Container[Hashable], segments: Segments | None) -> Structure:
-        return _Builder(spec, architecture, Clock(values), shared, segments, as_upper_limit).structure()
-
-    if plain:
-        return built({origin_of(event) for event in plain.shared_failures}, plain.segments)
-    first = built((), None)
-    return built((), first.segments) if first.segments else first
+    workspace = Workspace(Clock(values), is_simplified=is_simplified)
+    if not is_simplified and any(map(has_overheads, spec.walk(architecture.body, needed_only=True))):
+        workspace.tree.most_nodes = limits.PHASED_TREE_NODES
+    phased = {origin_of(event) for event in plain.shared_failures} if plain else set()
+    structure = _Builder(spec, architecture, workspace, phased).structure()
+    workspace.tree.most_nodes = math.inf
+    return structure
 
 
 class _Builder:
@@ -98,16 +92,12 @@ class _Builder:
         self,
         spec: Spec,
         architecture: Architecture,
-        clock: Clock,
+        workspace: Workspace,
         phased: Container[Hashable],
-        segments: Segments | None,
-        as_upper_limit: bool,
     ) -> None:
         self._spec, self._architecture, self._phased = spec, architecture, phased
-        self._workspace = Workspace(clock)
-        self._tree = self._workspace.tree
-        self._segments, self._as_upper_limit = segments, as_upper_limit
-        self._schedule = Schedule(spec, ListedCopies(spec, architecture), self._workspace, segments)
+        self._workspace, self._tree = workspace, workspace.tree
+        self._schedule = Schedule(spec, ListedCopies(spec, architecture), workspace)
         self._outside = _Copy()
         self._copies = [self._outside]
         self._messages: list[Message] = []
@@ -128,23 +118,19 @@ class _Builder:
         failures = (
             [] if self._phased else shared_failures([root, *self._finished[::-1]], self._member_lists, events)
         )
-        failures += [] if self._phased else self._tree.events_in(self._workspace.needing_phases)
-        workspace, schedule = self._workspace, self._schedule
-        segments = self._segments or segments_of(schedule, top.down, workspace.ridden_through)
         structure = Structure(
-            self._tree,
-            workspace.clock,
-            top,
-            {},
-            {},
-            Counter(),
-            {},
-            self._shared,
-            failures,
-            self._messages,
-            workspace,
-            schedule.copies,
-            segments,
+            tree=self._tree,
+            clock=self._workspace.clock,
+            top=top,
+            parts={},
+            groups={},
+            copies=Counter(),
+            crewed={},
+            shared=self._shared,
+            shared_failures=failures,
+            warnings=self._messages,
+            workspace=self._workspace,
+            listed=self._schedule.copies,
         )
         totals: dict[_Copy | None, int] = {None: 1}
         for copy in self._copies:
@@ -170,7 +156,7 @@ class _Builder:
 
     def _top(self, body: Member, root: Use) -> Part:
         top: Part = unwind(self._part(body, self._outside, root))
-        return top._replace(down=with_lagged_conditions(self._workspace, top.down))
+        return top
 
     def _of_journeys(self, root: Use) -> Part:
         tops = {name: self._top(body, root) for name, body in self._architecture.journey_bodies.items()}
@@ -193,10 +179,7 @@ class _Builder:
         if not event.support & self._tree.chance_events:
             self._event_uses[event] = Use([user], copy.scopes)
             if self._phased and origin_of(event) in self._phased:
-                if self._as_upper_limit:
-                    self._workspace.unphased |= event.support
-                else:
-                    self._tree.phased |= event.support
+                self._tree.phased |= event.support
         return event
 
     def _part(self, member: Member, copy: _Copy, user: Use) -> Recursive[Part]:
@@ -231,7 +214,7 @@ class _Builder:
         if needs:
             self._shared.update(map(self._spec.resolve, item.depends_on) if copy.parent else ())
             part = in_series(self._tree, [*needs, part])
-        if not copy.is_rolled_through and (out := self._schedule.next_copy_out(item)) is not NEVER:
+        if (out := self._schedule.next_copy_out(item)) is not NEVER:
             part = in_series(self._tree, [part, Part(out, out)])
         if item.ride_through and item.ride_through.value:
             part = RideThrough(self._workspace, partial(self._add, copy, use), item.ride_through).applied(
@@ -267,7 +250,7 @@ class _Builder:
             if block.kind == "parallel":
                 yield self._parts(block.members, copy, use)  # so that a second use is noticed
             crewed = tuple(each for each in members if isinstance(each, Component))
-            group = builder.with_crews(crewed, self._rolling(block) if block.kind == "replicas" else None)
+            group = builder.with_crews(crewed)
             assert group.queue
             copy.crewed.append(group.queue)
             return group
@@ -276,10 +259,6 @@ class _Builder:
         replicas: Group = yield self._replicas(builder, block, copy, use)
         return replicas
 
-    def _rolling(self, block: Block) -> Rolling | None:
-        delays = delays_in(self._spec, block, self._schedule)
-        return Rolling(self._workspace, self._schedule, block, delays) if delays else None
-
     def _replicas(self, builder: GroupBuilder, block: Block, copy: _Copy, use: Use) -> Recursive[Group]:
         places: list[Part] = yield self._parts(block.across[: block.size], self._outside, use)
         if copy.parent or len(places) < block.size:
@@ -287,27 +266,19 @@ class _Builder:
         share = block.common_cause
         common_cause = _CommonCause(share, copy, {}) if share and share.value else None
         are_alike = self._schedule.takes_together(block)
-        rolling = None if are_alike or block.size <= MOST_UNFOLDED else self._rolling(block)
+        if not are_alike and block.size > MOST_ROLLED_REPLICAS:
+            raise NeedsSampling(f"maintenance goes through over {MOST_ROLLED_REPLICAS} replicas in turn")
         replicas = []
         for index in range(block.size):
             inner = _Copy(copy, common_cause)
-            inner.is_rolled_through = rolling is not None
             self._copies.append(inner)
             part = yield self._part(block.members[0], inner, use)
             if copy.parent:
                 copy.own |= inner.own
-            if (
-                index == 0
-                and (are_alike or rolling)
-                and (folded := builder.folded(part, inner.own, places, rolling))
-            ):
+            if index == 0 and are_alike and (folded := builder.folded(part, inner.own, places)):
                 inner.stands_for = block.size
-                if self._spec.maintenance and not rolling:
-                    self._schedule.pass_over(self._schedule.listed_in(block), block.size - 1)
+                self._schedule.pass_over(self._schedule.listed_in(block), block.size - 1)
                 return folded
-            if rolling:
-                out = rolling.copy_out(index)
-                part = in_series(self._tree, [part, Part(out, out)])
             replicas.append(in_series(self._tree, [places[index % len(places)], part]) if places else part)
         return builder.listed(replicas)
 
@@ -325,8 +296,6 @@ class _Builder:
                 faults.append(f"{name} is an incident")
             elif member.ride_through and member.ride_through.value:
                 faults.append(f"{name} has its own 'ride_through'")
-            elif block.kind == "parallel" and self._schedule.upcoming(member):
-                faults.append(f"{name} has maintenance (which needs the group to be written as 'replicas')")
             elif member.depends_on:
                 faults.append(f"{name} has its own 'depends_on' (which can move to the group)")
             elif member.figures.frequency != 0 and not member.figures.mttr > 0:

@@ -1,27 +1,22 @@
 """Builds the gates of one group, which are its k-of-n structure with its overheads in series."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from specgen.engine.maintenance.rolling import Rolling
 from specgen.engine.overheads.failovers import FailoverRules
 from specgen.engine.overheads.restores import restore_of
-from specgen.engine.overheads.upper_limit import uncovered_overheads
 from specgen.engine.overheads.workspace import Adder, Workspace
 from specgen.engine.tree.fault_tree import FaultTree
 from specgen.engine.tree.nodes import (
     NEVER,
     Cause,
-    Copies,
-    CrewedRest,
     FailureDomain,
     Group,
     Increment,
     KOutOfN,
     Node,
     SharedRepairGroup,
-    StepChange,
     overlap_of,
 )
 from specgen.engine.tree.walks import is_series, reachable, series_parts
@@ -55,16 +50,13 @@ class GroupBuilder:
         self._workspace, self._tree, self._block, self._add = workspace, workspace.tree, block, add
         self._count = block.spares + 1
         self._rules: FailoverRules | None = None
-        self._waiting: Node = NEVER  # some member's users sit out a failover
-        self._shortages: tuple[tuple[Node, int], ...] = ()
         self._down: Node | None = None  # set where members' failovers are felt only if no spare is serving
 
-    def with_crews(self, members: tuple[Component, ...], rolling: Rolling | None) -> Group:
+    def with_crews(self, members: tuple[Component, ...]) -> Group:
         queue = self._add(SharedRepairGroup(self._block, members))
-        core = self._spread([NEVER], lambda out: self._add(CrewedRest(queue, out)) if out else queue, rolling)
-        group = Group(self._block, core, NEVER, ())
+        group = Group(self._block, queue, NEVER, ())
         group.queue = queue
-        return self._started(group, rolling=rolling)
+        return self._started(group)
 
     def listed(self, members: Sequence[Part]) -> Group:
         """Build the group from a part for each member."""
@@ -73,19 +65,24 @@ class GroupBuilder:
         domains = tuple(FailureDomain(rest, 1, int(n < block.counted), n) for n, rest in enumerate(rests))
         waiting = [member.waiting for member in members]
         group = self._started(Group(block, tree.at_least(self._count, rests), common, domains), waiting)
-        self._waiting = tree.any_of(waiting)
-        if self._rules:
-            group.passed_up = self._rules.passed_up()
-        elif any(node is not NEVER for node in waiting):
-            common_down, rests_down = self._factored([member.down for member in members])
-            self._down = tree.any_of([common_down, tree.at_least(self._count, rests_down)])
+        group.passed_up = self._rules.passed_up() if self._rules else NEVER
+        has_waits = any(node is not NEVER for node in waiting)
+        if not has_waits and not tree.holds_overheads(overlap_of(rests)[0]):
+            return group
+        common_down, rests_down = self._factored([member.down for member in members])
+        if block.spares and overlap_of(rests_down)[1] & ~tree.chance_events:
+            self._workspace.decline("parts that fail over or are restored share a failure with their spares")
+        # Nobody is served while too few members are serving. In a cluster, any member's wait is felt anyway.
+        if has_waits and not (block.failover and block.failover.mode == "cluster"):
+            too_few = tree.any_of([common_down, tree.at_least(self._count, rests_down)])
             uses = Counter(part for node in waiting for part in series_parts(node))
             covered = tree.any_of(node for node, count in uses.items() if count < self._count)
             felt = [node for node, count in uses.items() if count >= self._count]
-            group.passed_up = tree.any_of([*felt, tree.all_of(self._down, covered)])
+            group.passed_up = tree.any_of([group.passed_up, *felt, tree.all_of(too_few, covered)])
+            self._down = None if self._rules else too_few
         return group
 
-    def folded(self, copy: Part, own: int, places: Sequence[Part], rolling: Rolling | None) -> Group | None:
+    def folded(self, copy: Part, own: int, places: Sequence[Part]) -> Group | None:
         """Build like replicas from one copy, whose own events are `own`. Return None if that will not do."""
         tree, block = self._tree, self._block
         failed, waiting = self._split(copy.failed, own), self._split(copy.waiting, own)
@@ -93,22 +90,21 @@ class GroupBuilder:
             return None
         (alone, common), (own_waiting, common_waiting) = failed, waiting
         is_covered = own_waiting is not NEVER and not block.failover
-        if (is_covered and (places or rolling)) or len(places) == block.size > _MOST_FOLDED_PLACES:
+        if (is_covered and places) or len(places) == block.size > _MOST_FOLDED_PLACES:
             return None
         # Folding would count a copy's wait and the failover that the same failure starts here one by one.
+        # It would also overlook the waits of members that step in.
+        is_timed_together = alone.support & own_waiting.support & tree.phased
         if (
             block.failover
-            and block.size <= _MOST_UNFOLDED
-            and alone.support & own_waiting.support & tree.phased
+            and own_waiting is not NEVER
+            and (is_timed_together or block.failover.mode != "cluster")
         ):
-            return None
+            if block.size <= _MOST_UNFOLDED:
+                return None
+            self._workspace.decline(f"over {_MOST_UNFOLDED} replicas with a failover have failovers inside")
         nodes = [place.failed for place in places] or [NEVER]
-        core = self._spread(
-            nodes, lambda lost: self._copies(self._count - lost, block.size - lost, alone), rolling
-        )
-        group = self._started(Group(block, core, common, self._domains(nodes), alone), rolling=rolling)
-        if own_waiting is not NEVER and self._workspace.unphased:
-            self._waiting = self._copies(1, block.size, own_waiting, "failover")
+        group = self._started(Group(block, self._spread(nodes, alone), common, self._domains(nodes), alone))
         if is_covered:
             assert isinstance(group.core, KOutOfN)
             larger = self._copies(self._count, block.size, tree.any_of([alone, own_waiting]), "failover")
@@ -121,8 +117,6 @@ class GroupBuilder:
     def finish(self, group: Group, needs: Node) -> Part:
         """Add the overheads. `needs` is down when something in the group's own `depends_on` has failed."""
         tree = self._tree
-        if self._workspace.unphased and self._block.spares:
-            self._distrust_spares(group)
         if (restore := restore_of(self._workspace, group, self._add)) is not NEVER:
             group.overheads["restore"] = restore
             group.restored = tree.any_of([group.structure, restore])
@@ -133,19 +127,7 @@ class GroupBuilder:
         down = tree.any_of([failed, waiting] if self._down is None else [self._down, restore])
         return Part(down, failed, waiting)
 
-    def _distrust_spares(self, group: Group) -> None:
-        tree = self._tree
-        failed, waiting = (
-            uncovered_overheads(self._workspace, self._add, n) for n in (group.core, self._waiting)
-        )
-        group.structure = group.restored = tree.any_of([group.structure, failed])
-        group.passed_up = tree.any_of([group.passed_up, waiting])
-        self._down = self._down and tree.any_of([self._down, failed, waiting])
-
-    def _started(self, group: Group, waiting: Sequence[Node] = (), rolling: Rolling | None = None) -> Group:
-        group.shortages = self._shortages
-        if rolling and (switchovers := rolling.switchovers()) is not NEVER:
-            group.overheads["maintenance"] = switchovers
+    def _started(self, group: Group, waiting: Sequence[Node] = ()) -> Group:
         group.structure = group.restored = self._tree.any_of([group.common, group.core])
         if self._block.failover:
             self._rules = FailoverRules(self._workspace, group, self._add, waiting)
@@ -171,53 +153,21 @@ class GroupBuilder:
             counted[place] += len(range(index, self._block.counted, len(places)))
         return tuple(FailureDomain(place, size, counted[place], 0) for place, size in sizes.items())
 
-    def _spread(
-        self, places: Sequence[Node], others_down: Callable[[int], Copies], rolling: Rolling | None
-    ) -> Node:
-        """The group is down when lost places and maintenance take some copies, and enough others are down.
-
-        `others_down` makes the event that they are, given the number of copies that have been taken.
-        """
-        tree, count = self._tree, self._count
-        smaller = others_down(0)
-        shortages = rolling.shortages() if rolling else []
-        self._shortages = tuple((node, sum(out)) for node, out in shortages)
-        unplanned = dict(self._losses(places, [0] * len(places)))
-        planned: dict[int, list[Node]] = {}
-        for node, out in shortages:
-            for lost, more in self._losses(places, out):
-                planned.setdefault(lost, []).append(tree.all_of(node, more) if more else node)
-        ways = [unplanned.get(count) or NEVER, *planned.get(count, ()), smaller]
-        for lost in sorted({*unplanned, *planned} - {0, count}):
-            larger = others_down(lost)
-            taken = tree.any_of([unplanned.get(lost) or NEVER, *planned.get(lost, ())])
-            ways.append(tree.all_of(taken, self._add(Increment(smaller, larger))))
+    def _spread(self, places: Sequence[Node], copy: Node) -> Node:
+        """The group is down when lost places take some copies, and enough of the others are down."""
+        tree, count, size = self._tree, self._count, self._block.size
+        sizes = {domain.node: domain.size for domain in self._domains(places) if domain.node is not NEVER}
+        losses = {0}
+        for taken in sizes.values():
+            losses |= {min(lost + taken, count) for lost in losses}
+        smaller = self._copies(count, size, copy)
+        gates = {lost: tree.at_least(lost, [*sizes], [*sizes.values()]) for lost in sorted(losses - {0})}
+        ways = [gates.pop(count, NEVER), smaller]
+        for lost, gate in gates.items():
+            larger = self._copies(count - lost, size - lost, copy)
+            ways.append(tree.all_of(gate, self._add(Increment(smaller, larger))))
             smaller = larger
-            if rolling and lost in planned and all(changes := rolling.step_changes()):
-                change = self._add(StepChange(larger, *changes))
-                ways.append(tree.all_of(tree.any_of(planned[lost]), change))
         return tree.any_of(ways)
-
-    def _losses(self, places: Sequence[Node], out: Sequence[int]) -> Iterator[tuple[int, Node | None]]:
-        """Yield each number of copies that can be gone while those `out` are, up to the fatal number.
-
-        With it comes the gate for losing places that take at least the rest, or None if there is no rest.
-        """
-        sizes: dict[Node, int] = {}
-        taken = 0
-        for index, place in enumerate(places):
-            size = len(range(index, self._block.size, len(places)))
-            if place is not NEVER and size > out[index]:
-                sizes[place] = sizes.get(place, 0) + size - out[index]
-            taken += min(size, out[index])
-        losses = {min(taken, self._count)}
-        for size in sizes.values():
-            losses |= {min(lost + size, self._count) for lost in losses}
-        for lost in sorted(losses):
-            yield (
-                lost,
-                self._tree.at_least(lost - taken, [*sizes], [*sizes.values()]) if lost > taken else None,
-            )
 
     def _copies(self, count: int, size: int, copy: Node, cause: Cause = "failure") -> KOutOfN:
         return self._add(KOutOfN(count, size, copy, self._block, cause))

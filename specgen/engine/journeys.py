@@ -5,17 +5,17 @@ ordinary one. Its branches exclude each other, which gives it a closed form howe
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 
-from specgen.engine.solving.steady_state import SteadyState
+from specgen.engine.solving.steady_state import Estimate, SteadyState
 from specgen.engine.tree.fault_tree import FaultTree
 from specgen.engine.tree.nodes import NEVER, Draw, Gate, Node
 from specgen.spec.types import Architecture, Block
 
 
-class MeanOfJourneys(SteadyState):
+class MeanOfJourneys(Estimate):
     """The weighted mean keeps each journey's own figures, so that one what-if answers for them all."""
 
     journeys: Mapping[str, SteadyState] = MappingProxyType({})
@@ -40,13 +40,17 @@ class JourneyChoice(Gate):
         return tree.numbered(JourneyChoice(tree, self._draw, branches))
 
     def weighted_mean(self, *states: SteadyState) -> SteadyState:
-        weighted = (
-            [share * each for each in state]
-            for share, state in zip(self.shares.values(), states, strict=True)
-        )
-        mean = MeanOfJourneys._make(map(math.fsum, zip(*weighted, strict=True)))
-        mean.journeys = dict(zip(self.shares, states, strict=True))
-        return mean
+        return mean_of_journeys(self.shares, states)
+
+
+def mean_of_journeys(shares: Mapping[str, float], states: Sequence[SteadyState]) -> SteadyState:
+    """The errors are added up in full, since journeys that are alike get like random numbers."""
+    pairs = list(zip(shares.values(), states, strict=True))
+    kind = type(states[0].down)  # which says whether the figures were sampled
+    mean = MeanOfJourneys._make(kind(math.fsum(share * state[n] for share, state in pairs)) for n in range(3))
+    mean.journeys = dict(zip(shares, states, strict=True))
+    mean.sampling_error = math.fsum(share * state.error for share, state in pairs)
+    return mean
 
 
 def journey_choice(

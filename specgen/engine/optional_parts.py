@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from specgen.engine.methods import solve
 from specgen.engine.model import Model
-from specgen.engine.solving.steady_state import added_downtime
 from specgen.messages import Message, SpecError, quoted, warning_at
 from specgen.recursion import Recursive, unwind
 from specgen.spec.types import Architecture, Block, Component, Member, Spec
@@ -28,7 +28,7 @@ def degraded_time(model: Model) -> DegradedTime:
     if not has_optional_parts(spec, architecture):
         return DegradedTime(0.0, dict.fromkeys(architecture.journeys, 0.0))
     try:
-        strict = Model(*_with_optional_required(spec, architecture))
+        strict = model.variant(*_with_optional_required(spec, architecture))
     except SpecError as error:
         first = error.messages[0]
         text = (
@@ -36,18 +36,18 @@ def degraded_time(model: Model) -> DegradedTime:
             f"every 'optional' as a 'depends_on', and then {first.text}"
         )
         return DegradedTime(None, dict.fromkeys(architecture.journeys), warning_at(first.location, text))
+    if strict.method == "sampled" and model.method == "approximate":
+        model = solve(spec, architecture, "sampling")
     if not architecture.journeys:
-        return DegradedTime(_added(model, strict), {})
+        return DegradedTime(strict.downtime_over(model), {})
     journeys = {
-        name: _added(each, strict.journeys[name]) if has_optional_parts(spec, each.architecture) else 0.0
+        name: strict.journeys[name].downtime_over(each)
+        if has_optional_parts(spec, each.architecture)
+        else 0.0
         for name, each in model.journeys.items()
     }
     whole = sum(share * journeys[name] for name, share in architecture.journey_shares.items())
     return DegradedTime(whole, {**journeys})
-
-
-def _added(model: Model, strict: Model) -> float:
-    return added_downtime(strict.top.down, model.top.down)
 
 
 def _with_optional_required(spec: Spec, architecture: Architecture) -> tuple[Spec, Architecture]:

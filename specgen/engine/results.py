@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, TypeVar
 
+from specgen.engine.formula_model import Wanted, named_blocks
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.maintenance.costs import excluded_downtime
-from specgen.engine.model import Model, Wanted, named_blocks
+from specgen.engine.methods import solve
+from specgen.engine.model import Method, Model, Request
 from specgen.engine.optional_parts import DegradedTime, degraded_time
 from specgen.engine.queries import findings
 from specgen.engine.solving.steady_state import SteadyState
+from specgen.formats import Rough
 from specgen.messages import Message, SpecError, in_file_order
 from specgen.spec.types import HOURS_PER_YEAR, Architecture, Block, Component, Spec, all_met
 from specgen.version import VERSION
@@ -54,6 +57,8 @@ class ArchitectureMetrics(Metrics):
     journeys: Mapping[str, JourneyMetrics] = field(default_factory=dict)
     scenarios: Mapping[str, ScenarioResult] = field(default_factory=dict)
     excluded_minutes_per_year: float = 0.0  # what the excluded maintenance tasks would add
+    method: Method = "exact"
+    precision: float | None = None  # half the 95% interval, as a share of the unavailability, if sampled
 
 
 @dataclass(frozen=True)
@@ -85,19 +90,21 @@ def as_plain(records: Mapping[str, Any]) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if is_dataclass(value) or isinstance(value, Mapping):
             return as_plain(value if isinstance(value, Mapping) else vars(value))
+        if isinstance(value, Rough):
+            return float(value)
         return list(value) if isinstance(value, tuple) else value
 
     return {name: plain(value) for name, value in records.items()}
 
 
-def evaluate(spec: Spec) -> Evaluation:
+def evaluate(spec: Spec, *, method: Request = "auto") -> Evaluation:
     """Return every metric of each component, named block and architecture. Raises SpecError."""
-    return evaluation_of(spec, compile_all(spec, named_blocks))
+    return evaluation_of(spec, compile_all(spec, named_blocks, method))
 
 
-def compile_all(spec: Spec, wanted: Wanted = lambda _: ()) -> dict[str, Model]:
+def compile_all(spec: Spec, wanted: Wanted | None = None, request: Request = "auto") -> dict[str, Model]:
     """Return the model of each architecture. Raises SpecError with the errors of all of them."""
-    return for_each_architecture(spec, lambda architecture: Model(spec, architecture, wanted))
+    return for_each_architecture(spec, lambda architecture: solve(spec, architecture, request, wanted))
 
 
 def for_each_architecture(spec: Spec, work: Callable[[Architecture], T]) -> dict[str, T]:
@@ -175,7 +182,7 @@ def _journey_metrics(journey: Model, weight: float, degraded: float | None) -> J
 
 def _architecture_metrics(model: Model, degraded: DegradedTime) -> ArchitectureMetrics:
     structure, target = model.structure, model.architecture.target
-    staged = findings.stages(model)
+    staged = model.stages()
     journeys = {
         name: _journey_metrics(model.journeys[name], weight, degraded.journeys[name])
         for name, weight in model.architecture.journey_shares.items()
@@ -191,12 +198,14 @@ def _architecture_metrics(model: Model, degraded: DegradedTime) -> ArchitectureM
         target=1 - target.unavailability if target else None,
         meets_target=all_met([meets_own, *(each.meets_target for each in journeys.values())]),
         blocks={
-            item.name: metrics_of(model.steady_state(part.down))
-            for item, part in structure.parts.items()
+            item.name: metrics_of(model.of_block(item))
+            for item in structure.parts
             if isinstance(item, Block) and item.name
         },
         degraded_minutes_per_year=_minutes_a_year(degraded.whole),
         journeys=journeys,
         excluded_minutes_per_year=excluded_downtime(model) * HOURS_PER_YEAR * 60,
         scenarios={name: outcome.result for name, outcome in model.scenarios.items()},
+        method=model.method,
+        precision=model.precision,
     )

@@ -10,12 +10,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from specgen.engine.builder import Structure
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
+from specgen.engine.methods import solve
+from specgen.engine.solving.steady_state import increment
 from specgen.engine.tree.fault_tree import FaultTree
 from specgen.engine.tree.nodes import NEVER, Gate, Group, Increment, KOutOfN, Node, StateSet
 from specgen.engine.tree.walks import gates_under, reachable
 from specgen.export.gates import BasicEvent, at_least
-from specgen.export.labels import STATE_NOTE, Labels, note_on, notes_on_tree
+from specgen.export.labels import STATE_NOTE, Labels, note_on, note_on_sampling, notes_on_tree
 from specgen.export.states import State, distinct_states, gates_for
 from specgen.messages import Message
 from specgen.recursion import Recursive, unwind
@@ -37,11 +39,16 @@ class ExportedTree(NamedTuple):
 
 def fault_tree(spec: Spec, architecture: Architecture, journey: str | None = None) -> ExportedTree:
     """The top of an architecture with journeys is their weighted mean, unless one `journey` is named."""
-    model = Model(spec, architecture, _leaves)
-    model = model if journey is None else model.journeys[journey]
+    solved = solve(spec, architecture, wanted=_leaves)
+    whole = solved.formulas
+    model = whole if journey is None else whole.journeys[journey]
     writer = _Writer(model, Labels(spec, architecture, model.structure))
     top = unwind(writer.instance(model.structure.top.down, ""))
-    notes = notes_on_tree(spec, model.structure)
+    notes = notes_on_tree(spec, model.structure, is_simplified=whole is not solved)
+    if whole is not solved:
+        sampled = solved if journey is None else solved.journeys[journey]
+        top = writer.with_rest(top, increment(model.top, sampled.top).down)
+        notes.append(note_on_sampling(model.top.down, sampled.top.down, sampled.precision))
     if journey is not None:
         architecture = replace(architecture, name=f"{architecture.name}, journey {journey}", title=None)
     return ExportedTree(architecture, top, writer.labels, notes, model.structure.warnings)
@@ -54,12 +61,11 @@ def _leaves(structure: Structure) -> list[Node]:
 
 
 class _Writer:
-    def __init__(self, model: Model, words: Labels) -> None:
+    def __init__(self, model: FormulaModel, words: Labels) -> None:
         self._model, self._words = model, words
         self._tree = FaultTree()
         self.labels: dict[Node, str] = {}
-        # A group from which maintenance takes copies in turn is more than k of n, so it stays as it is.
-        groups = [group for group in model.structure.groups.values() if not group.shortages]
+        groups = model.structure.groups.values()
         self._spread: dict[Node, Group] = {
             each.core: each for each in groups if each.copy and isinstance(each.core, Gate)
         }
@@ -91,6 +97,15 @@ class _Writer:
             if node in self._words.gates:
                 self.labels.setdefault(made[node], self._words.gates[node] + suffix)
         return made[root]
+
+    def with_rest(self, top: Node, probability: float) -> Node:
+        """Add the downtime that a simplified tree lacks, so that it never looks better than the design."""
+        if not probability:
+            return top
+        note = "This stands for all that the tree leaves out, so that the top gate gives the sampled figure."
+        return at_least(
+            self._tree, 1, [top, self._event("further downtime that sampling found", probability, note)]
+        )
 
     def _nodes_under(self, root: Node) -> tuple[list[Node], dict[Node, Group]]:
         """Return the nodes to write, children first, and the groups to write copy by copy in their places.

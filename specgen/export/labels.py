@@ -8,7 +8,6 @@ from specgen.engine.builder import Structure
 from specgen.engine.journeys import JourneyChoice
 from specgen.engine.tree.nodes import (
     Copies,
-    CrewedRest,
     Draw,
     Failure,
     Increment,
@@ -21,9 +20,8 @@ from specgen.engine.tree.nodes import (
     Share,
     SharedRepairGroup,
     Shortfall,
-    StepChange,
 )
-from specgen.formats import CAUSES, duration, share
+from specgen.formats import CAUSES, downtime, duration, margin, share
 from specgen.messages import listed
 from specgen.spec.types import Architecture, Block, Component, Incident, Spec
 
@@ -32,8 +30,6 @@ STATE_NOTE = (
     "earlier state holds. specgen calculated its probability, given that no earlier state holds."
 )
 _NOTES: dict[type, str] = {
-    StepChange: "This starts outages, but the format holds no rates. Only the restores after them take time.",
-    CrewedRest: "The format has no repair queues, so specgen calculated the other members as a whole.",
     Overhead: "The format has no timing, so specgen calculated the share of time that this takes.",
     SharedRepairGroup: "The format has no repair queues, so specgen calculated the group as a whole.",
     KOutOfN: "The copies are not written out. specgen calculated them as a whole.",
@@ -49,13 +45,15 @@ def note_on(event: Node) -> str:
     return next((note for kind, note in _NOTES.items() if isinstance(event, kind)), "")
 
 
-def notes_on_tree(spec: Spec, structure: Structure) -> list[str]:
+def notes_on_tree(spec: Spec, structure: Structure, *, is_simplified: bool) -> list[str]:
     """Say what the top gate means where that is not plain, and what the tree leaves out."""
     tasks = [task for task in spec.maintenance.values() if structure.listed.of_task(task)]
     notes = []
     if isinstance(structure.top.down, JourneyChoice):
         notes.append("One journey is drawn by the weights, so the top gate gives the mean of the journeys.")
-    if any(task.excluded is None for task in tasks):
+    if is_simplified and (counted := [task.name for task in tasks if task.excluded is None]):
+        notes.append(f"The steps of maintenance are left out: {listed(counted, len(counted))}.")
+    elif any(task.excluded is None for task in tasks):
         notes.append(
             "The format has no timetable, so maintenance is given by the share of time of each step."
         )
@@ -66,6 +64,15 @@ def notes_on_tree(spec: Spec, structure: Structure) -> list[str]:
     if any(item.optional for item in structure.parts):
         notes.append("Optional parts are left out, since their failures cause no downtime.")
     return notes
+
+
+def note_on_sampling(simplified: float, sampled: float, precision: float | None) -> str:
+    difference = "One more event makes up the difference." if sampled > simplified else "The tree gives more."
+    return (
+        "This design is sampled, so the tree is simplified: each failover and restore is an independent event. "
+        f"That comes to {downtime(simplified)} of downtime a year, and sampling gives {downtime(sampled)} "
+        f"({margin(precision or 0.0)}). {difference}"
+    )
 
 
 class Labels:
@@ -108,11 +115,7 @@ class Labels:
         if isinstance(event, Failure):
             return event.component.name + ": common cause" * bool(event.common)
         if isinstance(event, MaintenanceRun):
-            return event.task.name + " (its repeating steps)" * event.is_cycle
-        if isinstance(event, StepChange):
-            return f"{self.name(event.block)}: maintenance moves on while a copy has failed"
-        if isinstance(event, CrewedRest):
-            return f"{self._copies(event)}, with limited crews"
+            return event.task.name
         if isinstance(event, Overhead):
             rest = ", where two overlap" * isinstance(event, Shortfall)
             return f"{self.name(event.block)}: {CAUSES[event.cause]}{rest}"
@@ -164,8 +167,7 @@ def _failure_text(leaves: Sequence[Node]) -> str:
     if not after:
         words.append("down")
     elif after < math.inf:
-        is_repaired = any(span.is_repaired for span in spans)
-        words.append(f"{'' if is_repaired else 'down or '}repaired under {duration(after)} ago")
+        words.append(f"down or repaired under {duration(after)} ago")
     if until < math.inf:
         words.append(f"failed {f'{duration(start)} to' if start else 'under'} {duration(until)} ago")
     elif start:

@@ -50,6 +50,8 @@ def _verdict_json(outcome: Outcome, verdict: Verdict) -> dict[str, Any]:
         "status": outcome.status_of(verdict),
         **target_json(down, target),
         "excess_downtime_minutes_per_year": excess * HOURS_PER_YEAR * 60,
+        "method": verdict.method,
+        "precision": verdict.precision,
         "largest_cause": verdict.largest_cause,
         "miss_probability": verdict.miss_probability,
         "base": baseline

@@ -1,7 +1,6 @@
 """Loads one file, and judges its architectures against their targets and scenarios."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 from specgen import formats
@@ -9,7 +8,7 @@ from specgen.analysis.prose import losses as loss_prose
 from specgen.analysis.verdict import TargetCheck, judge
 from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.engine.maintenance.costs import excluded_downtime, task_costs
-from specgen.engine.model import Model
+from specgen.engine.model import Model, Request
 from specgen.engine.queries import findings
 from specgen.engine.results import all_warnings, compile_all
 from specgen.engine.screening import judged_models
@@ -31,6 +30,7 @@ class Policy(NamedTuple):
     base: str | None = None
     max_regression: float = 0.0
     skip_ignored: bool = False
+    method: Request = "auto"
 
 
 def examine(policy: Policy, candidate: Candidate) -> Outcome:
@@ -64,7 +64,7 @@ def _examine(policy: Policy, candidate: Candidate) -> Outcome:
     try:
         spec = load(candidate.path)
         if policy.judges:
-            models, warnings = judged_models(spec)
+            models, warnings = judged_models(spec, policy.method, policy.floor)
         else:
             models, warnings = {}, all_warnings(spec, compile_all(spec))
     except SpecError as error:
@@ -80,7 +80,7 @@ def _examine(policy: Policy, candidate: Candidate) -> Outcome:
         return outcome
     from specgen.gate.base.regression import against_base
 
-    return against_base(outcome, candidate.names, spec, policy.base, policy.max_regression)
+    return against_base(outcome, candidate.names, spec, models, policy.base, policy.max_regression)
 
 
 def _catalogue(path: str, catalogue: Catalogue) -> Outcome:
@@ -137,12 +137,15 @@ def _against_target(
 ) -> Verdict:
     model, down, target = check.model, check.unavailability, check.target
     verdict = Verdict(model.architecture.name, location, down, target, journey=check.journey)
+    verdict = verdict._replace(method=model.method, precision=model.precision)
+    if target is floor:
+        found += map(Finding.from_message, findings.too_close_to_call(model, floor, verdict.subject))
     if target and not check.meets_target:
-        causes = findings.causes(findings.stages(model))
+        causes = findings.causes(model.stages())
         cause = max(causes, key=causes.__getitem__)
         verdict = verdict._replace(largest_cause=cause)
         text = (
-            f"{verdict.subject} is at {formats.percent(down, target)}"
+            f"{verdict.subject} is at {formats.percent(down, target)}{verdict.how_sampled}"
             f"{' on the mean of its journeys' if model.journeys else ''}, below "
             f"{'the --target' if target is floor else 'its target'} of {target.text}: "
             f"{formats.downtime(down, target)} of downtime a year is "
@@ -157,6 +160,13 @@ def _against_target(
     if check.is_risk_judged:
         verdict = verdict._replace(miss_probability=check.risk.miss_probability)
         found += [_risk_finding(check, verdict)] if check.is_too_risky else []
+        if check.is_risk_too_close:
+            text = (
+                f"the verdict on {verdict.subject} is too close to call: its sampled chance of missing a window "
+                f"is good to ±{formats.share(check.risk.error)} of all windows, and the 'max_miss_probability' lies "
+                "within that, so the estimate decides; leave more room below the limit"
+            )
+            found.append(verdict.finding("miss-probability", "warning", text))
     return verdict
 
 
@@ -191,9 +201,7 @@ def _worst_journey_clause(model: Model) -> str:
 
 
 def _costliest_task_clause(model: Model) -> str:
-    counted = {name: task for name, task in model.spec.maintenance.items() if task.excluded is None}
-    costs = task_costs(Model(replace(model.spec, maintenance=counted), model.architecture))
-    worst = max(costs, key=lambda each: each.downtime)
+    worst = max(task_costs(model, with_excluded=False), key=lambda each: each.downtime)
     return f", and the task that adds most is {quoted(worst.task.name)} ({formats.downtime(worst.downtime)})"
 
 

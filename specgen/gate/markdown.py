@@ -68,7 +68,7 @@ def _cells(verdict: Verdict) -> list[str]:
     down, target, baseline = verdict.unavailability, verdict.target, verdict.baseline
     return [
         verdict.architecture + ("" if verdict.journey is None else f", journey {verdict.journey}"),
-        formats.percent(down, target),
+        formats.percent(down, target) + verdict.how_sampled,
         target.text if target else formats.UNKNOWN,
         formats.downtime(down, target),
         formats.downtime(baseline.unavailability) if baseline else formats.UNKNOWN,

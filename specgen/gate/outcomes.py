@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 from specgen import formats
 from specgen.engine.losses.scenarios import ScenarioResult
+from specgen.engine.model import Method
 from specgen.messages import Location, Message, printable, quoted
 from specgen.spec.types import Target
 
@@ -57,7 +58,9 @@ class Baseline(NamedTuple):
 
     architecture: str
     unavailability: float
-    journey: str | None = None
+    journey: str | None
+    now: float  # the judged one's unavailability, found by the same method
+    noise: float  # the largest difference that is put down to sampling
 
 
 class ScenarioVerdict(NamedTuple):
@@ -91,6 +94,13 @@ class Verdict(NamedTuple):
     journeys: tuple["Verdict", ...] = ()
     scenarios: tuple[ScenarioVerdict, ...] = ()
     excluded: float = 0.0  # for an architecture: the share of time that its excluded tasks would add
+    method: Method = "exact"
+    precision: float | None = None
+
+    @property
+    def how_sampled(self) -> str:
+        """A remark to follow the availability, which is empty unless that was sampled."""
+        return "" if self.precision is None else f" ({formats.sampled(self.precision)})"
 
     @property
     def key(self) -> Key:
@@ -110,7 +120,7 @@ class Verdict(NamedTuple):
 
     def __str__(self) -> str:
         down, target = self.unavailability, self.target
-        text = f"{self.subject} is at {formats.percent(down, target)}"
+        text = f"{self.subject} is at {formats.percent(down, target)}{self.how_sampled}"
         if self.journeys:
             text += " on the mean of its journeys"
         if target:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 from specgen import formats
 from specgen.analysis.explanation import Explanation, explain
 from specgen.analysis.labels import labels_of
+from specgen.engine.model import Request
 from specgen.messages import Location, Message, UsageError, listed, warning_at
 from specgen.report.bidi import Isolator
 from specgen.report.pdf import Pdf, to_pdf
@@ -85,11 +86,15 @@ def _users_texts(spec: Spec) -> Iterator[str]:
     yield from labels_of(spec).of_stated_names()
 
 
-def render(spec: Spec, form: Format, templates: str | os.PathLike[str] | None, paper: Paper) -> bytes:
+def render(
+    spec: Spec, form: Format, templates: str | os.PathLike[str] | None, paper: Paper, method: Request
+) -> bytes:
     for given, choices in ((form, get_args(Format)), (paper, get_args(Paper))):
         if given not in choices:
             raise UsageError(f"{given!r} is not one of {listed(choices)}")
-    content, problems = Document(explain(spec), Path(templates) if templates else None, paper).written(form)
+    content, problems = Document(
+        explain(spec, method), Path(templates) if templates else None, paper
+    ).written(form)
     for problem in problems:
         warnings.warn(problem.text, stacklevel=3)
     return content

@@ -4,15 +4,18 @@ At each moment at which a timer runs out, every step takes its new status from t
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from specgen.simulation.plan import Group, GroupMembers, Maintenance, Plan, RideThrough, Series
-from specgen.simulation.planner import drill_plan_of
-from specgen.simulation.timeline import Flags, Hours
-from specgen.spec.types import Scenario, Spec
+from specgen.messages import Location
+from specgen.simulation.history import PlainChance, play_out
+from specgen.simulation.plan import Group, GroupMembers, Maintenance, Plan, RideThrough, Series, tasks_in
+from specgen.simulation.planner import drill_plan_of, plan_of_part
+from specgen.simulation.schedule import Schedule, turns_between
+from specgen.simulation.timeline import NEVER, Flags, Hours
+from specgen.spec.types import Architecture, MaintenanceTask, Scenario, Spec
 
 Statuses = NDArray[np.int8]  # one for each copy of a step
 SERVING, WAITING, FAILED = range(3)
@@ -49,6 +52,29 @@ def play_scenario(spec: Spec, name: str, scenario: Scenario) -> Drill:
         return Drill(False, None, None)
     longest = max((last_back[journey] - since for journey, since in first_down.items()), default=0.0)
     return Drill(True, longest / _TICKS_A_MINUTE, 60 * player.data_loss)
+
+
+def members_out(spec: Spec, architecture: Architecture, task: MaintenanceTask) -> dict[Location | None, int]:
+    """Play one run of a task while nothing fails. Return the most members that each group lacks at a time."""
+    alone = replace(spec, maintenance={task.name: replace(task, excluded=None)})
+    plan = plan_of_part(alone, architecture.body, architecture.body, {})
+    plan = tuple(
+        replace(step, failover=None, restore=0.0) if isinstance(step, Group) else step for step in plan
+    )
+    (run,) = tasks_in(plan)
+    turns = turns_between(run, np.zeros(1), 0.0, run.every)
+    states = play_out(
+        plan,
+        lambda *_: NEVER,
+        PlainChance(np.random.default_rng(0), 0, 1.0),
+        Schedule({run: turns}, run.every),
+    ).states
+    found: dict[Location | None, int] = {}
+    for group in (step for step in plan if isinstance(step, Group)):
+        starts, ends = (side.real // group.size + 1j * side.imag for side in states[group.members].failed)
+        open_spans = np.arange(1, len(starts) + 1) - np.searchsorted(np.sort(ends), np.sort(starts))
+        found[group.location] = max(found.get(group.location, 0), int(open_spans.max(initial=0)))
+    return found
 
 
 def _ticks(hours: Hours | float) -> Hours:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from specgen.simulation.plan import Failover, Group
 from specgen.simulation.timeline import (
@@ -16,15 +15,19 @@ from specgen.simulation.timeline import (
     Instants,
     Timeline,
     at_least,
-    in_order,
     spans,
-    together,
     union,
     without,
 )
 
-# Says which failovers fail, given the chance and the span for which each would leave its group failed.
-DrawFaults = Callable[[float, Timeline], Flags]
+
+class Draws(NamedTuple):
+    """What chance decides in one group. Each is given moments in order."""
+
+    seats: Callable[[Instants], Indices]  # the member that the user, or the lead, is on
+    faults: Callable[[Instants], Flags]  # whether the failover that starts then would fail
+
+
 # Given when members were lost and their failover times, says which losses were planned, and their times.
 Switchovers = Callable[[Instants, Hours], tuple[Flags, Hours]]
 
@@ -44,33 +47,38 @@ class _MemberSpans(NamedTuple):
         return _MemberSpans(self.times.where(chosen), self.members[chosen])
 
 
+class Overheads(NamedTuple):
+    """When a group's overheads began."""
+
+    restores: Instants  # the outages that a restore follows
+    failovers: Instants  # those that the user waited for
+    faults: Instants
+    losses: Instants  # of any member that counts, whoever was on it
+
+
 def group_state(
-    group: Group,
-    members: BlockState,
-    needs: BlockState,
-    draw_faults: DrawFaults,
-    switchovers: Switchovers,
-    random: Generator,
-) -> tuple[BlockState, Instants]:
-    """Return the group's state, and the times of the failures that led to a restore or a failover."""
+    group: Group, members: BlockState, needs: BlockState, draws: Draws, switchovers: Switchovers
+) -> tuple[BlockState, Overheads]:
     broken = _out_of_spares(group, members.failed)
-    down, paused, causes = [broken, needs.failed], [needs.waiting], NEVER.starts
+    down, paused = [broken, needs.failed], [needs.waiting]
+    failovers = faults = counted = NEVER
     if group.restore:
         down[0] = at_least(1, Timeline(broken.starts, broken.ends + 1j * group.restore))
-        causes = broken.starts
-    if group.failover:
+    if members.waiting.size:  # nobody is served while too few members are serving
+        paused.append(without(_out_of_spares(group, union(members)), broken))
+    if group.failover and any(timeline.size for timeline in members):
         lost, waiting = (_counted(group, timeline) for timeline in members)
         survived = ~(broken.covers(lost.times.starts) | needs.failed.covers(lost.times.starts))
         lost = lost.where(survived & (lost.times.starts.imag > -FOREVER))
-        hit, held = _reaching_user(group, lost, waiting, random)
-        failovers, faults = _failovers(group.failover, lost, hit, draw_faults, switchovers)
+        hit, held = (_reaching_user(group.failover, each, draws) for each in (lost, waiting))
+        failovers, faults = _failovers(group.failover, lost, hit, draws, switchovers)
         down.append(faults)
         paused += [failovers, at_least(1, waiting.times.where(held))]
         if any(group.failover.times) or group.failover.detection or group.failover.fault_probability:
-            causes = np.append(causes, lost.times.starts)
-    elif members.waiting.size:
-        paused.append(without(_out_of_spares(group, union(members)), broken))
-    return BlockState(union(down), union(paused)), causes
+            counted = lost.times
+    restores = broken if group.restore else NEVER
+    overheads = Overheads(restores.starts, failovers.starts, faults.starts, counted.starts)
+    return BlockState(union(down), union(paused)), overheads
 
 
 def _on_group(group: Group, members: Timeline) -> Timeline:
@@ -88,36 +96,32 @@ def _counted(group: Group, members: Timeline) -> _MemberSpans:
     return counted.where(np.argsort(counted.times.starts, kind="stable"))
 
 
-def _reaching_user(
-    group: Group, lost: _MemberSpans, waiting: _MemberSpans, random: Generator
-) -> tuple[Flags, Flags]:
+def _reaching_user(failover: Failover, found: _MemberSpans, draws: Draws) -> Flags:
     """Say which spans affect the user: all, or else those of the member that the user or the lead is on."""
-    if group.failover and group.failover.mode in ("cluster", "active-standby"):
-        return np.ones(lost.times.size, bool), np.ones(waiting.times.size, bool)
-    moments = in_order(together([lost.times, waiting.times]).starts)
-    seats = random.integers(group.size, size=len(moments))
-    # Equal moments find the same seat: one event cannot catch the user on two members, or miss on all.
-    hit, held = (
-        seats[np.searchsorted(moments, each.times.starts)] == each.members for each in (lost, waiting)
-    )
-    return hit, held
+    if not failover.is_shared_out:
+        return np.ones(found.times.size, bool)
+    is_on_member: Flags = draws.seats(found.times.starts) == found.members
+    return is_on_member
 
 
 def _failovers(
-    failover: Failover, lost: _MemberSpans, hit: Flags, draw_faults: DrawFaults, switchovers: Switchovers
+    failover: Failover, lost: _MemberSpans, hit: Flags, draws: Draws, switchovers: Switchovers
 ) -> tuple[Timeline, Timeline]:
     """Return when the user waits for detection or for a switch, and when a switch has failed."""
     starts = lost.times.starts
     events = np.flatnonzero(np.diff(starts, prepend=-1))  # one failover per event
     slowest = np.maximum.reduceat(np.take(failover.times, lost.members, mode="clip"), events)
     back = np.maximum.reduceat(np.where(hit, lost.times.ends.imag, -np.inf), events)
-    copies, began, felt = starts[events].real, starts[events].imag, back > -np.inf
-    is_planned, switch_time = switchovers(starts[events], slowest)
+    felt = back > -np.inf
+    starts, back = starts[events[felt]], back[felt]
+    copies, began = starts.real, starts.imag
+    is_planned, switch_time = switchovers(starts, slowest[felt])
     detected = np.where(is_planned, began, began + failover.detection)
     switches = back >= detected
     recovered = back if failover.fault_recovery is None else detected + failover.fault_recovery
-    failed = draw_faults(failover.fault_probability, spans(copies, began, recovered)) & switches & ~is_planned
-    waits = spans(copies, began, np.select([failed, switches], [detected, detected + switch_time], back))
-    return at_least(1, waits.where(felt).lasting()), at_least(
-        1, spans(copies, detected, recovered).where(failed)
-    )
+    failed = np.zeros(len(starts), bool)
+    if failover.fault_probability:
+        failed[~is_planned] = draws.faults(starts[~is_planned]) & switches[~is_planned]
+    waits = spans(copies, began, np.where(failed, detected, np.where(switches, detected + switch_time, back)))
+    faults = NEVER if failover.fault_recovery == 0 else spans(copies, detected, recovered).where(failed)
+    return at_least(1, waits.lasting()), at_least(1, faults)

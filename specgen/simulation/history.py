@@ -4,16 +4,17 @@ Nothing above a component changes when it fails or is repaired. So there is no n
 each step of the plan takes the events of its parts, in order of time, and yields its own.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from specgen.simulation.failures import RepairTimes, independent_failures, queued_failures
-from specgen.simulation.groups import BlockState, group_state
+from specgen.simulation.groups import BlockState, Draws, Overheads, group_state
 from specgen.simulation.plan import (
     FailureSource,
     Group,
@@ -25,13 +26,17 @@ from specgen.simulation.plan import (
     Series,
     Step,
     needs_rates,
+    stand_ins,
+    tasks_in,
 )
 from specgen.simulation.ride_through import delays, ridden_through
-from specgen.simulation.schedule import Schedule
+from specgen.simulation.schedule import Schedule, turns_between
+from specgen.simulation.time_scales import time_scales_of
 from specgen.simulation.timeline import (
     NEVER,
     Flags,
     Hours,
+    Indices,
     Instants,
     Timeline,
     in_order,
@@ -47,6 +52,40 @@ _QUEUE_EFFORT = 8  # a failure that queues is handled in Python, and not by NumP
 class History(NamedTuple):
     outages: Timeline  # as one user meets them
     events: int  # handled by all steps; this measures effort, because CPU time is not repeatable
+    overheads: Mapping[int, Overheads]  # by the step of each group
+    states: Sequence[BlockState]  # of each step
+
+
+class Chance(Protocol):
+    """Makes the `Draws` of each group, given the number of its step."""
+
+    def seats(self, number: int, group: Group, moments: Instants) -> Indices: ...
+
+    def faults(self, number: int, group: Group, moments: Instants) -> Flags: ...
+
+
+def keyed_uniforms(seed: int, keys: Indices) -> NDArray[np.float64]:
+    """Return a random number from 0 to 1 for each key, which is the same each time. This is SplitMix64."""
+    bits = keys.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) + np.uint64(
+        seed * 0xD1342543DE82EF95 % 2**64
+    )
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+    return (bits >> np.uint64(11)) * 2.0**-53
+
+
+class PlainChance(NamedTuple):
+    random: Generator
+    key: int
+    stay: float  # the hours for which a user stays on one member, which is long beside any outage
+
+    def seats(self, number: int, group: Group, moments: Instants) -> Indices:
+        keys = (moments.real.astype(np.intp) << 40) + (moments.imag // self.stay).astype(np.intp)
+        return (keyed_uniforms(self.key + number, keys) * group.size).astype(np.intp)
+
+    def faults(self, number: int, group: Group, moments: Instants) -> Flags:
+        assert group.failover
+        return self.random.random(len(moments)) < group.failover.fault_probability
 
 
 def play(plan: Plan, hours: float, random: Generator, kind: RepairTimes, histories: int = 1) -> History:
@@ -58,26 +97,28 @@ def play(plan: Plan, hours: float, random: Generator, kind: RepairTimes, histori
             return independent_failures(step, hours, random, kind)
         return queued_failures(step, hours, random, kind)
 
-    def faults(number: int, probability: float, if_failed: Timeline) -> Flags:
-        return random.random(if_failed.size) < probability
-
-    return play_out(plan, failures, faults, Schedule(plan, hours, histories, random), random)
+    turns = {
+        task: turns_between(task, -task.every * random.random(histories), 0.0, hours)
+        for task in tasks_in(plan)
+    }
+    chance = PlainChance(random, int(random.integers(1 << 62)), time_scales_of(plan).warm_up or 1.0)
+    return play_out(plan, failures, chance, Schedule(turns, hours))
 
 
 def play_out(
     plan: Plan,
     failures: Callable[[int, FailureSource | RepairQueue], Timeline],
-    draw_faults: Callable[[int, float, Timeline], Flags],
+    chance: Chance,
     schedule: Schedule,
-    random: Generator,
 ) -> History:
-    """Find the outages that follow from the given failures and faults. Both get the step's number first.
+    """Find the outages that follow from the failures of each step, which is given with its number.
 
     The failures may be those of many histories, numbered as further copies of the whole architecture.
     """
+    overheads: dict[int, Overheads] = {}
     states: list[BlockState] = []
     causes: list[Instants] = []
-    events = 0
+    events, has_stand_ins = 0, bool(stand_ins(plan))
     for number, step in enumerate(plan):
         if isinstance(step, FailureSource | RepairQueue):
             state = BlockState(failures(number, step))
@@ -96,9 +137,10 @@ def play_out(
             events += _size(before) * (3 if before.waiting.size else 1)
         elif isinstance(step, Group):
             members, needs = states[step.members], states[step.dependencies]
-            faults, switchovers = partial(draw_faults, number), partial(_switchovers, schedule, step)
-            state, started = group_state(step, members, needs, faults, switchovers, random)
-            causes.append(_by_history(started, step))
+            draws = Draws(partial(chance.seats, number, step), partial(chance.faults, number, step))
+            state, began = group_state(step, members, needs, draws, partial(_switchovers, schedule, step))
+            overheads[number] = began
+            causes += [_by_history(each, step) for each in (began.restores, began.losses) if has_stand_ins]
             events += _size(members) * (3 if step.failover else 1) + _size(state)
         else:
             parts = [_shared(states[part], plan[part], step) for part in step.parts]
@@ -106,7 +148,9 @@ def play_out(
             events += sum(map(_size, parts)) if isinstance(step, Series) else _size(state)
         states.append(state)
     _refuse_invented_rates(plan, states, causes)
-    return History(without_gaps(union(states[-1]), schedule.slack).lasting(schedule.slack), events)
+    return History(
+        without_gaps(union(states[-1]), schedule.slack).lasting(schedule.slack), events, overheads, states
+    )
 
 
 def _switchovers(schedule: Schedule, group: Group, losses: Instants, times: Hours) -> tuple[Flags, Hours]:
@@ -146,15 +190,15 @@ def _as_members(step: GroupMembers, parts: list[BlockState]) -> BlockState:
 
 
 def _by_history(moments: Instants, step: Step) -> Instants:
-    return moments.real // step.copies + 1j * moments.imag
+    return moments if step.copies == 1 else moments.real // step.copies + 1j * moments.imag
 
 
 def _refuse_invented_rates(plan: Plan, states: list[BlockState], causes: list[Instants]) -> None:
     """Refuse a stand-in repair time if it decides the effect of a restore, a failover or ride-through."""
     invented = [
-        (step.stand_in_for, _by_history(state.failed.starts, step))
+        (step.name, _by_history(state.failed.starts, step))
         for step, state in zip(plan, states, strict=True)
-        if isinstance(step, FailureSource) and step.stand_in_for is not None
+        if isinstance(step, FailureSource) and step.has_stand_in_repair
     ]
     if not invented or not causes:
         return

@@ -5,10 +5,10 @@ c × size + m of the step that holds the group's members.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
-from specgen.messages import UsageError, listed
+from specgen.messages import Location, UsageError, listed
 from specgen.spec.types import Mode
 
 STAND_IN_REPAIR = 1.0  # hours, for a component that states only its availability
@@ -31,7 +31,9 @@ class FailureSource:
 
     copies: int
     life: MeanTimes
-    stand_in_for: str | None = None
+    name: str = ""
+    is_common_cause: bool = False
+    has_stand_in_repair: bool = False  # the component states only its availability
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class RepairQueue:
     copies: int
     lives: tuple[MeanTimes, ...]
     crews: int
+    names: tuple[str, ...] = ()
 
 
 class Task(NamedTuple):
@@ -50,6 +53,7 @@ class Task(NamedTuple):
     every: float
     takes: float  # for one turn
     switchover: float | None  # None: each group's own failover time
+    turns: int = 0
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,7 @@ class Maintenance:
     copies: int
     task: Task
     turns: tuple[int, ...] = ()  # the turn of each copy, from 0
+    at_once: int = 1
 
 
 @dataclass(frozen=True)
@@ -96,6 +101,11 @@ class Failover(NamedTuple):
     slowest: float = 0.0  # of all its times, which a drill takes for a standby that has taken over
     lag: float = 0.0  # the data that it loses
 
+    @property
+    def is_shared_out(self) -> bool:
+        """Whether only the member that the user, or the lead, is on matters."""
+        return self.mode in ("active-active", "leader")
+
 
 @dataclass(frozen=True)
 class Group:
@@ -106,9 +116,11 @@ class Group:
     need: int
     restore: float
     failover: Failover | None
+    location: Location | None = field(default=None, compare=False, repr=False)  # of its block
 
 
-Step: TypeAlias = FailureSource | RepairQueue | Maintenance | RideThrough | Series | GroupMembers | Group
+Source: TypeAlias = FailureSource | RepairQueue | Maintenance
+Step: TypeAlias = Source | RideThrough | Series | GroupMembers | Group
 Plan: TypeAlias = tuple[Step, ...]  # the last step is the architecture
 
 
@@ -116,7 +128,7 @@ def plan_for(steps: Sequence[Step], last: int) -> Plan:
     """Return the steps that `last` is made of, numbered anew."""
     needed = {last}
     for number in range(last, -1, -1):
-        needed.update(_parts(steps[number]) if number in needed else ())
+        needed.update(parts_of(steps[number]) if number in needed else ())
     new = {old: number for number, old in enumerate(sorted(needed))}
 
     def renumbered(step: Step) -> Step:
@@ -129,7 +141,7 @@ def plan_for(steps: Sequence[Step], last: int) -> Plan:
     return tuple(renumbered(steps[old]) for old in new)
 
 
-def _parts(step: Step) -> tuple[int, ...]:
+def parts_of(step: Step) -> tuple[int, ...]:
     if isinstance(step, Group):
         return step.members, step.dependencies
     if isinstance(step, RideThrough):
@@ -137,8 +149,29 @@ def _parts(step: Step) -> tuple[int, ...]:
     return step.parts if isinstance(step, Series | GroupMembers) else ()
 
 
-def mean_times(step: FailureSource | RepairQueue, copy: int) -> MeanTimes:
-    return step.life if isinstance(step, FailureSource) else step.lives[copy % len(step.lives)]
+def have_same_steps(first: Plan, second: Plan) -> bool:
+    """Whether two plans differ at most in their figures, so that the same histories can serve for both."""
+
+    def outline(step: Step) -> object:
+        if isinstance(step, Maintenance):
+            return step.copies, step.task.name, step.turns
+        if isinstance(step, Group):
+            return replace(step, restore=0.0, failover=None), step.failover and step.failover.mode
+        if isinstance(step, FailureSource | RepairQueue):
+            return (
+                type(step),
+                step.copies,
+                [life.uptime == 0 for life in lives_of(step)],
+                getattr(step, "crews", 0),
+            )
+        return (step.part, step.copies) if isinstance(step, RideThrough) else step
+
+    return list(map(outline, first)) == list(map(outline, second))
+
+
+def lives_of(step: FailureSource | RepairQueue) -> tuple[MeanTimes, ...]:
+    """Return the mean times of a step's copies. They repeat if there are more copies."""
+    return (step.life,) if isinstance(step, FailureSource) else step.lives
 
 
 def tasks_in(plan: Plan) -> list[Task]:
@@ -146,8 +179,8 @@ def tasks_in(plan: Plan) -> list[Task]:
 
 
 def stand_ins(plan: Plan) -> list[str]:
-    names = (step.stand_in_for for step in plan if isinstance(step, FailureSource))
-    return list(dict.fromkeys(name for name in names if name is not None))
+    names = (step.name for step in plan if isinstance(step, FailureSource) and step.has_stand_in_repair)
+    return list(dict.fromkeys(names))
 
 
 def needs_rates(names: list[str], reason: str) -> CannotSimulate:

@@ -42,7 +42,7 @@ class Runs:
         return play(self.plan, hours, random, self.repair_times, self.histories)
 
     def tally(self, number: int) -> Tally:
-        outages, events = self.play(number)
+        outages, events, *_ = self.play(number)
         start, end = self.warm_up, self.warm_up + self.hours / self.histories
         began = outages.starts.imag
         lengths = np.maximum(np.minimum(outages.ends.imag, end) - np.maximum(began, start), 0.0)

@@ -1,67 +1,99 @@
 """Says when maintenance takes copies out of service, and tells those losses from failures."""
 
 import math
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
-from specgen.simulation.plan import Maintenance, Plan, Task, tasks_in
-from specgen.simulation.timeline import Flags, Hours, Instants, Timeline, in_order, spans
+from specgen.simulation.plan import Maintenance, Task
+from specgen.simulation.timeline import Flags, Hours, Indices, Instants, Timeline, in_order, spans
 
 _GAP = 8  # in units of the clock's last binary place
 
 
+class Turns(NamedTuple):
+    """The turns of one task that fall into some histories."""
+
+    histories: Indices
+    numbers: Indices  # within their run
+    starts: Hours
+    ends: Hours
+
+    def where(self, chosen: Flags) -> "Turns":
+        return Turns(self.histories[chosen], self.numbers[chosen], self.starts[chosen], self.ends[chosen])
+
+
+def turns_between(task: Task, runs: Hours, since: float, until: float) -> Turns:
+    """Return the turns that reach into a time, given when one run begins in each history, up to time 0."""
+    since -= 1e-6 * task.takes  # an outage may go on from a turn that has just ended
+    periods = np.arange(math.floor(since / task.every) - 1, math.ceil(until / task.every) + 2)
+    begins = runs[:, None] + task.every * periods
+    first = np.clip(np.floor((since - begins[:, :-1]) / task.takes), 0, task.turns).astype(np.intp)
+    last = np.clip(np.floor((until - begins[:, :-1]) / task.takes) + 2, 0, task.turns).astype(np.intp)
+    is_near = (last > first) & (begins[:, :-1] <= until)
+    histories, run = np.nonzero(is_near)
+    counts = (last - first)[is_near]
+    histories, run, numbers = histories.repeat(counts), run.repeat(counts), _ranges(first[is_near], counts)
+    starts = begins[histories, run] + numbers * task.takes
+    ends = np.minimum(begins[histories, run] + (numbers + 1) * task.takes, begins[histories, run + 1])
+    return Turns(histories, numbers, starts, ends).where(starts <= until)
+
+
+def _ranges(firsts: Indices, counts: Indices) -> Indices:
+    """Return so many numbers from each of the first ones on, all in one array."""
+    numbers: Indices = np.arange(counts.sum()) + (firsts - counts.cumsum() + counts).repeat(counts)
+    return numbers
+
+
+def taken_out(step: Maintenance, turns: Turns) -> Timeline:
+    """Return when each copy is out, in no order. Copy c of history h is copy h × copies + c."""
+    by_turn = np.argsort(step.turns, kind="stable")
+    edges = np.searchsorted(np.take(step.turns, by_turn), np.arange(step.task.turns + 1))
+    counts = np.diff(edges)[turns.numbers]
+    copies = turns.histories.repeat(counts) * step.copies + by_turn[_ranges(edges[turns.numbers], counts)]
+    return spans(copies, turns.starts.repeat(counts), turns.ends.repeat(counts))
+
+
 class Schedule:
-    """The runs of a plan's tasks in some histories. Each task has a random offset in each history.
+    """The turns of a plan's tasks, in histories whose times lie within `hours` of 0.
 
     A span includes both its ends, but a turn must be over when the next begins. So each turn ends early by
     a gap just above the rounding error of the clock. Times within `slack` of each other are the same moment.
     """
 
-    def __init__(self, plan: Plan, hours: float, histories: int, random: Generator) -> None:
-        self._hours = hours
-        self._runs: dict[Task, Hours] = {}  # when each begins, by history; the first is before time 0
-        for task in tasks_in(plan):
-            periods = np.arange(-1, math.ceil(hours / task.every) + 1)
-            self._runs[task] = task.every * (random.random((histories, 1)) + periods)
-        self._gap = max((_GAP * float(np.spacing(hours + task.every)) for task in self._runs), default=0.0)
+    def __init__(self, turns: Mapping[Task, Turns], hours: float) -> None:
+        self._turns = turns
+        self._gap = max((_GAP * float(np.spacing(hours + 2 * task.every)) for task in turns), default=0.0)
         self.slack = 4 * self._gap
-        # The moments at which each task takes something out. The first array is in order, and ends in an
-        # infinity at which every search stops. The others have yet to be merged into it.
-        self._losses: dict[Task, list[Instants]] = {
-            task: [np.array([np.inf], complex)] for task in self._runs
-        }
+        # The moments at which a loss is planned, each with its switchover, which is NaN if its task has none.
+        # They are in order, and end in an infinity at which every search stops.
+        self._losses, self._switchovers = np.array([np.inf], complex), np.array([np.nan])
+        moments = [each.histories + 1j * each.starts for each in turns.values()]
+        times = [np.full(len(each.starts), task.switchover, float) for task, each in turns.items()]
+        self._note(moments, times)
+
+    def _note(self, losses: list[Instants], switchovers: list[Hours]) -> None:
+        moments = np.concatenate([self._losses, *losses])
+        order = np.argsort(moments, kind="stable")
+        self._losses, self._switchovers = (
+            moments[order],
+            np.concatenate([self._switchovers, *switchovers])[order],
+        )
 
     def out_of_service(self, step: Maintenance) -> Timeline:
-        """Return when each copy is out. Copy c of history h is copy h × copies + c of the timeline."""
-        task, turns = step.task, np.array(step.turns)[:, None]
-        runs = self._runs[task][:, None, :]
-        starts = runs[..., :-1] + turns * task.takes
-        ends = np.minimum(runs[..., :-1] + (turns + 1) * task.takes, runs[..., 1:]) - self._gap
-        is_in_time = (starts < self._hours) & (ends > 0)
-        histories, copies, _ = np.nonzero(is_in_time)
-        starts = starts[is_in_time]
-        self._losses[task].append(histories + 1j * starts)
-        return spans(histories * step.copies + copies, starts, ends[is_in_time])
+        starts, ends = taken_out(step, self._turns[step.task])
+        return Timeline(in_order(starts), in_order(ends - 1j * self._gap))
 
     def postpone(self, losses: Instants, delays: Hours) -> None:
         """Note that a loss which ride-through delays is still planned. An instant's copy is its history."""
-        for task, known in self._losses.items():
-            known.append((losses + 1j * delays)[self._is_due_to(task, losses)])
+        is_planned, times = self.switchovers(losses, np.full(len(losses), np.nan))
+        if is_planned.any():
+            self._note([(losses + 1j * delays)[is_planned]], [times[is_planned]])
 
     def switchovers(self, losses: Instants, failover_times: Hours) -> tuple[Flags, Hours]:
         """Say which losses are planned, and how long each switch takes. An instant's copy is its history."""
-        is_planned, times = np.zeros(len(losses), bool), failover_times
-        for task in self._losses:
-            is_due = self._is_due_to(task, losses)
-            is_planned |= is_due
-            if task.switchover is not None:
-                times = np.where(is_due, task.switchover, times)
-        return is_planned, times
-
-    def _is_due_to(self, task: Task, losses: Instants) -> Flags:
-        known = self._losses[task]
-        if len(known) > 1:
-            known[:] = [in_order(np.concatenate(known))]
-        is_due: Flags = known[0][np.searchsorted(known[0], losses)] == losses
-        return is_due
+        found = np.searchsorted(self._losses, losses)
+        is_planned: Flags = self._losses[found] == losses
+        stated = self._switchovers[found]
+        return is_planned, np.where(is_planned & ~np.isnan(stated), stated, failover_times)

@@ -24,9 +24,8 @@ from specgen.simulation.plan import (
     stand_ins,
 )
 from specgen.simulation.planner import plan_of
-from specgen.simulation.rare_events.sampler import steered_runs_of
-from specgen.simulation.rare_events.scenarios import CannotSteer
 from specgen.simulation.runs import runs_of
+from specgen.simulation.steering.sampler import Sampler
 from specgen.simulation.tally import Estimate, Tally
 from specgen.simulation.time_scales import longest_outage
 from specgen.spec.types import HOURS_PER_YEAR, Spec
@@ -168,8 +167,8 @@ def _choose_sampling(
         if method or is_common or _effort_to_reach(plain, precision) <= _SMALL_EFFORT:
             return _Sampling("plain", partial(_reusing, plain, job))
     try:
-        steered = steered_runs_of(plan, seed, repair_times).tally
-    except CannotSteer as reason:
+        steered = Sampler(plan, seed, repair_times).tally
+    except CannotSimulate as reason:
         note = f"Importance sampling could not be used, because {reason}."
         return _Sampling("plain", runs_of(plan, seed, repair_times).tally, note)
     first = steered(0)

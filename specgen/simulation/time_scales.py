@@ -13,10 +13,15 @@ from specgen.simulation.plan import (
     RepairQueue,
     RideThrough,
     Series,
+    Source,
+    lives_of,
+    parts_of,
+    tasks_in,
 )
 
 _NEVER_DOWN = -math.inf
 _REPAIRS_TO_FORGET = 20
+_NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
 _LEFT_OVER = (
     0.01  # what ride-through leaves of an outage can be this small beside it, and must still be timed
 )
@@ -33,7 +38,7 @@ def time_scales_of(plan: Plan) -> TimeScales:
     warm_up: list[float] = []
     for step in plan:
         if isinstance(step, FailureSource | RepairQueue):
-            lives = step.lives if isinstance(step, RepairQueue) else (step.life,)
+            lives = lives_of(step)
             rate += sum(1 / (life.uptime + life.repair) for life in lives) * step.copies / len(lives)
             repairs = [life.repair for life in lives if life.repair < math.inf]
             turns = len(lives) / step.crews if isinstance(step, RepairQueue) else 1
@@ -98,19 +103,62 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
     return max(lengths[-1][0], pause)
 
 
-def longest_delay(plan: Plan) -> float:
-    """Return the most hours by which ride-through and detection can put off the effect of a failure."""
-    delays: list[float] = []
-    for step in plan:
-        if isinstance(step, RideThrough):
-            delays.append(delays[step.part] + max(step.hours))
-        elif isinstance(step, Group):  # it fails only when detection is over, if its failover faults
-            detection = step.failover.detection if step.failover and step.failover.fault_probability else 0.0
-            delays.append(max(delays[step.members] + detection, delays[step.dependencies]))
-        else:
-            parts = step.parts if isinstance(step, Series | GroupMembers) else ()
-            delays.append(max((delays[part] for part in parts), default=0.0))
-    return delays[-1]
+def memories(plan: Plan) -> list[float]:
+    """Return, for each step, how many hours after it is back one of its failures can still have an effect."""
+    found = [0.0] * len(plan)
+    switchover = max((task.switchover or 0.0 for task in tasks_in(plan)), default=0.0)
+    lives = [
+        life for step in plan if isinstance(step, FailureSource | RepairQueue) for life in lives_of(step)
+    ]
+    slowest = max((life.repair for life in lives if life.uptime), default=0.0)
+    waits_for_repair = [False] * len(plan)  # a failed failover above it lasts until the member is back
+    for number, step in reversed(list(enumerate(plan))):
+        for part in parts_of(step):
+            hours = max(step.hours) if isinstance(step, RideThrough) else 0.0
+            waits_for_repair[part] |= waits_for_repair[number]
+            if isinstance(step, Group) and part == step.members:
+                hours = step.restore
+                if failover := step.failover:
+                    hours += failover.detection + max(
+                        *failover.times, switchover, failover.fault_recovery or 0.0
+                    )
+                    waits_for_repair[part] |= (
+                        bool(failover.fault_probability) and failover.fault_recovery is None
+                    )
+            found[part] = max(found[part], found[number] + hours)
+        if isinstance(step, RepairQueue):
+            repair = max(life.repair for life in step.lives)
+            load = repair * sum(1 / life.uptime for life in step.lives) / step.crews
+            queue = min(
+                len(step.lives) / step.crews, 2 / (1 - math.sqrt(load)) ** 2 if load < 1 else math.inf
+            )
+            found[number] += _REPAIRS_TO_FORGET * queue * repair
+        elif isinstance(step, Source):
+            # What was down earlier decided which failures and failovers came about, and those may go on.
+            rate, length = _rate_and_length(step)
+            repairs = math.log(max(1.0, rate * length * step.copies / _NEGLIGIBLE_SHARE))
+            found[number] += repairs * (
+                slowest if waits_for_repair[number] else length * isinstance(step, FailureSource)
+            )
+    return found
+
+
+def events_in_a_history(plan: Plan) -> float:
+    """Return about how many failures and turns lie within the memories of the steps, the trigger included."""
+    pairs = [
+        (step, memory) for step, memory in zip(plan, memories(plan), strict=True) if isinstance(step, Source)
+    ]
+    return 1 + sum(
+        step.copies * rate * (memory + length)
+        for step, memory in pairs
+        for rate, length in [_rate_and_length(step)]
+    )
+
+
+def _rate_and_length(step: Source) -> tuple[float, float]:
+    if isinstance(step, Maintenance):
+        return 1 / step.task.every, step.task.takes
+    return max((1 / life.uptime, life.repair) if life.uptime else (0.0, 0.0) for life in lives_of(step))
 
 
 def _length(life: MeanTimes, length_bias: float) -> float:

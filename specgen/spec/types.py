@@ -108,6 +108,10 @@ class Component:
         return Figures(down, mttr * (1 - down) / down if down else math.inf, mttr)
 
 
+Changes: TypeAlias = Mapping[Component | Quantity, Figures | float]
+"""A what-if: other figures for some components, and other values for some of the spec's quantities."""
+
+
 @dataclass(frozen=True, eq=False)
 class Incident(Component):
     """An event that strikes at a rate per calendar time, and is never copied.

@@ -2,10 +2,10 @@
 
 import pytest
 from references.rare_outages import DESIGNS, PARTS
+from specgen.simulation.rare_events import sampler, scenarios
 from support import spec_of
 
 from specgen.simulation import simulator
-from specgen.simulation.rare_events import sampler, scenarios
 
 
 def simulate(body, expected=1.0, parts=PARTS, **options):

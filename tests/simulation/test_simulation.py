@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 import pytest
 from references.simulated_windows import window_downtimes
+from specgen.simulation.rare_events import sampler
 from support import ROOT, spec_of
 
 from specgen.simulation import runs, simulator, timeline
 from specgen.simulation.plan import CannotSimulate
-from specgen.simulation.rare_events import sampler
 from specgen.simulation.simulator import simulate_architecture
 
 PARTS = """

@@ -4,10 +4,10 @@ import math
 import re
 from dataclasses import dataclass, replace
 
-from specgen.engine.model import Changes, Model
+from specgen.engine.model import Model
 from specgen.spec.copies import copies_in
 from specgen.spec.rewriting import Design, Record
-from specgen.spec.types import Block, Component, Figures, Incident, Member, Spec
+from specgen.spec.types import Block, Changes, Component, Figures, Incident, Member, Spec
 
 _NAME_OF_A_PLACE = re.compile(r"(?i)(zone|region|az)(\d*|[-_ ].+)|.+[-_ ](zone|region|az)([-_ ]\w{1,2})?")
 _NAME_OF_AN_EVENT = re.compile(
@@ -83,7 +83,7 @@ def floor(model: Model, ranked: list[Component]) -> Floor | None:
         return None
     tasks = {name: task for name, task in spec.maintenance.items() if task.fixed}
     if any(not (task.fixed or task.excluded) for task in spec.tasks_of(architecture.body)):
-        model = Model(replace(spec, maintenance=tasks), architecture)
+        model = model.variant(replace(spec, maintenance=tasks), architecture)
     perfect: Changes = {
         each: Figures(0.0, math.inf, each.figures.mttr) for each in ranked if each not in others
     }

@@ -11,6 +11,7 @@ from specgen.analysis.advice.plan import Planner
 from specgen.analysis.advice.trials import Change, Trial, levers_of, unchanged
 from specgen.analysis.importance import Contributor
 from specgen.analysis.optimization import SearchResult
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.model import Model
 from specgen.engine.queries.findings import single_points_of_failure
 from specgen.engine.tree.walks import components_under
@@ -67,7 +68,7 @@ def improvements(
         if not plan and found and not found[0].lever.is_wish:
             plan = sufficient[:1]
         plan = plan or planner.greedy([each for each in trials if not each.lever.is_wish]) or sufficient[:1]
-    figures = [each for each in trials if each.proposal.figures and each.down < model.top.down]
+    figures = [each for each in trials if each.proposal.figures and each.down < model.top.down - each.noise]
     strongest = min(figures, key=lambda each: each.down).lever if figures else None
     return Improvements(
         tuple(changes),
@@ -88,7 +89,7 @@ def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record,
     reach: dict[Record, float] = dict.fromkeys(model.spec.walk(model.architecture.body), 0.0)
     reach |= {each.component: each.unavailability for each in contributors}
     for block, group in model.structure.groups.items():
-        own = model.own_downtime(group)
+        own = model.own_downtime(group) if isinstance(model, FormulaModel) else math.inf
         members = [group.core] if block.common_cause is None else [group.structure]
         of_members = sum(reach.get(component, 0.0) for component in components_under(*members))
         reach[block] = of_members if block.common_cause else min(own, of_members)
@@ -111,7 +112,8 @@ def _first_steps(model: Model, start: Trial, levers: Sequence[Lever]) -> tuple[l
         return room[kind] >= 0
 
     for lever in levers:
-        is_what_if = isinstance(lever, Parameter) and not isinstance(lever.owner, MaintenanceTask)
+        needs_new_tree = isinstance(lever.owner, MaintenanceTask) and model.method != "sampled"
+        is_what_if = isinstance(lever, Parameter) and not needs_new_tree
         if take("what-if" if is_what_if else "choice" if lever.kind == "choice" else "redesign"):
             trial = Trial(start, lever, lever.propose(1))
             figures = trial.proposal.figures

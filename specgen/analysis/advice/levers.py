@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from specgen.engine.model import Changes
 from specgen.spec.edits import Edit, Path
 from specgen.spec.rewriting import Design, Record
+from specgen.spec.types import Changes
 
 
 class Proposal(NamedTuple):

@@ -12,12 +12,12 @@ from specgen.analysis.advice.control import Control, states_only_availability
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.names import name_of
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
-from specgen.engine.model import Changes
 from specgen.spec.edits import Edit, Path, Paths
 from specgen.spec.rewriting import Design, Record
 from specgen.spec.types import (
     HOURS_PER_YEAR,
     Block,
+    Changes,
     Component,
     Failover,
     Incident,

@@ -88,6 +88,11 @@ class Planner:
     def _gain(self, before: Trial, after: Trial) -> float:
         if not (before.state and after.state):
             return -math.inf
+        if (
+            abs(before.down - after.down) <= after.noise > 0
+            and before.broken_scenarios == after.broken_scenarios == []
+        ):
+            return 0.0
         saved = (before.down - after.down) / (self._model.top.down or 1.0)
         return before.shortfall - after.shortfall + _TIE * saved
 

@@ -63,14 +63,32 @@ class Trial:
     @cached_property
     def _model(self) -> Model | None:
         try:
-            return Model(*self.design) if self._before else self._base
+            return (
+                (self._before._model_if_sampled or self._base).variant(*self.design)
+                if self._before
+                else self._base
+            )
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None
 
+    @property
+    def _model_if_sampled(self) -> Model | None:
+        """A sampled design's histories serve for the next change too, so that the noise cancels."""
+        is_solved = self._base.method == "sampled" or "_model" in vars(self)
+        return self._model if is_solved and self._model and self._model.method == "sampled" else None
+
+    @property
+    def noise(self) -> float:
+        """How much of the difference from the design before may come from sampling."""
+        if not self._before or not (self._model_if_sampled or self._before._model_if_sampled):
+            return 0.0
+        return self._model.noise_against(self._before._model) if self._model and self._before._model else 0.0
+
     @cached_property
     def state(self) -> SteadyState | None:
-        if self.proposal.figures is not None and self._before and self._before._model:
-            state = self._before._model.what_if(self.proposal.figures)
+        before = self._before and self._before._model
+        if self.proposal.figures is not None and before and before.method != "sampled":
+            state = before.what_if(self.proposal.figures)
             if state.down >= sys.float_info.min:  # only a model of its own tells underflow from perfection
                 return state
         return self._model.top if self._model else None
@@ -96,7 +114,9 @@ class Trial:
 
     @cached_property
     def _passes_on_average(self) -> bool | None:
-        meets = self.state is not None and meets_targets(self._base.architecture, self.state)
+        meets = self.state is not None and meets_targets(
+            self._base.architecture, self.state, is_cautious=self._before is not None
+        )
         return False if meets is False or self.broken_scenarios else meets
 
     @cached_property
@@ -142,7 +162,7 @@ class Trial:
             self.lever.subject,
             self.proposal.text,
             self.down,
-            gain(before.down, self.down),
+            gain(before.down, self.down, self.noise),
             self.passes,
             self.proposal.edits,
             cost if cost or self.lever.kind == "choice" else None,

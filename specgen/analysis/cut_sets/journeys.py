@@ -4,7 +4,9 @@ from dataclasses import replace
 
 from specgen import formats
 from specgen.analysis.cut_sets.listing import CutSet, CutSets, cut_sets
+from specgen.analysis.cut_sets.sampled import sampled_cut_sets
 from specgen.engine.model import Model
+from specgen.engine.sampled_model import SampledModel
 
 _MOST_NAMES = 2
 
@@ -12,11 +14,11 @@ _MOST_NAMES = 2
 def weighted_cut_sets(model: Model) -> CutSets:
     """Join the journeys' cut sets, each weighted by its journey's share of the users."""
     if not model.journeys:
-        return cut_sets(model)
+        return _of_one(model)
     alike: dict[object, list[tuple[str, CutSet]]] = {}
     are_all = True
     for name, share in model.architecture.journey_shares.items():
-        found = cut_sets(model.journeys[name])
+        found = _of_one(model.journeys[name])
         are_all &= found.are_all
         for cut in found.likeliest:
             weighted = replace(cut, probability=share * cut.probability, rate=share * cut.rate)
@@ -24,6 +26,10 @@ def weighted_cut_sets(model: Model) -> CutSets:
             alike.setdefault(key, []).append((name, weighted))
     rows = (_joined(each, len(model.journeys)) for each in alike.values())
     return CutSets(tuple(sorted(rows, key=lambda each: -each.probability)), are_all)
+
+
+def _of_one(model: Model) -> CutSets:
+    return sampled_cut_sets(model) if isinstance(model, SampledModel) else cut_sets(model.formulas)
 
 
 def _joined(alike: list[tuple[str, CutSet]], journeys: int) -> CutSet:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from specgen.analysis.cut_sets.search import Cut, likeliest_cuts, single_cut
 from specgen.analysis.names import consequence, event_name, name_of, some_of
 from specgen.engine.bdd.modules import TooLarge
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.queries.effects import Effects
 from specgen.engine.solving.steady_state import SteadyState, any_down
 from specgen.engine.tree.nodes import (
@@ -50,14 +50,15 @@ class CutSet:
         return consequence(self.cause, self.groups)
 
     @property
+    def is_plural(self) -> bool:
+        return len(self.events) > 1 or (isinstance(self.events[0], Copies) and self.events[0].count > 1)
+
+    @property
     def text(self) -> str:
         ways = f"{'at least ' * self.has_more_ways}{self.ways} like combinations"
         failing = " + ".join(self.parts) + (f" ({ways})" if self.ways > 1 else "")
         verbs = ("runs", "coincide") if self.cause == "maintenance" else ("fails", "fail")
-        verb = verbs[
-            len(self.events) > 1 or (isinstance(self.events[0], Copies) and self.events[0].count > 1)
-        ]
-        text = f"{failing} {verb}, and {self.consequence}" if self.consequence else failing
+        text = f"{failing} {verbs[self.is_plural]}, and {self.consequence}" if self.consequence else failing
         if not self.scope:
             return text
         has_note = text.endswith((f"({ways})", "(maintenance)"))
@@ -74,7 +75,7 @@ class CutSets:
     are_all: bool
 
 
-def cut_sets(model: Model) -> CutSets:
+def cut_sets(model: FormulaModel) -> CutSets:
     effects = Effects(model)
     unfolded = _search(model, effects, _SEARCHED)
     alike: dict[object, list[CutSet]] = {}
@@ -85,7 +86,7 @@ def cut_sets(model: Model) -> CutSets:
     return CutSets(tuple(sorted(found, key=lambda each: -each.probability)), unfolded.are_all)
 
 
-def covering_cuts(model: Model, effects: Effects, down: float) -> Sequence[CutSet]:
+def covering_cuts(model: FormulaModel, effects: Effects, down: float) -> Sequence[CutSet]:
     """Return enough unfolded cut sets to hold nearly all of `down`. A maintenance run alone is left out."""
     top = effects.outline(with_waits=True)
     alone = [
@@ -111,7 +112,7 @@ def _is_scheduled(events: Sequence[Node]) -> bool:
     return len(events) == 1 and isinstance(events[0], MaintenanceRun)
 
 
-def _search(model: Model, effects: Effects, most: int, without: Container[Node] = ()) -> CutSets:
+def _search(model: FormulaModel, effects: Effects, most: int, without: Container[Node] = ()) -> CutSets:
     """A failure that only starts a failover must not hide the larger sets that take the structure down."""
     found: list[CutSet] = []
     seen: set[frozenset[Node]] = set()
@@ -156,7 +157,7 @@ def _without_supersets(cuts: Sequence[Cut]) -> list[Cut]:
 
 
 def _described(
-    model: Model, effects: Effects, cuts: Sequence[Cut], floor: float, *, with_waits: bool
+    model: FormulaModel, effects: Effects, cuts: Sequence[Cut], floor: float, *, with_waits: bool
 ) -> Iterator[CutSet]:
     """Yield a row for each cut set, or one for each cause where its events start restores or failovers."""
     phased = [cut.events for cut in cuts if not effects.is_plain(cut.events)]

@@ -10,6 +10,8 @@ from specgen.analysis.prose import failure_modes as failure_mode_prose
 from specgen.analysis.prose import journeys as journey_prose
 from specgen.analysis.prose.losses import journeys_named
 from specgen.analysis.window_risk.distribution import PERCENTILES
+from specgen.engine.model import is_too_close
+from specgen.engine.sampled_model import SampledModel
 from specgen.messages import listed
 from specgen.spec.types import HOURS_PER_MONTH, HOURS_PER_YEAR
 
@@ -59,6 +61,20 @@ def _against_own_target(analysis: Analysis, subject: str) -> str:
         f"{subject} {outcome}. It is {available}, which is {downtime} of downtime a year "
         f"where the target allows {allowed}."
     )
+
+
+def sampling(analysis: Analysis) -> str | None:
+    model = analysis.model
+    if not isinstance(model, SampledModel):
+        return None
+    text = (
+        f"These figures are sampled, because {model.reason}. With 95% confidence, sampling has found the "
+        f"downtime to within {formats.margin(model.precision or 0.0)}."
+    )
+    checks = analysis.judgement.checks
+    if any(is_too_close(each.model.top, each.target) or each.is_risk_too_close for each in checks):
+        text += " The verdict is too close to call, so the estimate decides it."
+    return text
 
 
 def miss_chance(analysis: Analysis) -> str:
@@ -204,7 +220,7 @@ def difference(other: Analysis, reference: Analysis) -> str:
     ours, theirs = other.metrics.unavailability, reference.metrics.unavailability
     if formats.is_too_small(ours) and formats.is_too_small(theirs):
         return f"{title(other)} and {title(reference)} both have too little downtime to compare."
-    if abs(ours - theirs) <= _SAME * max(ours, theirs):
+    if abs(ours - theirs) <= max(_SAME * max(ours, theirs), other.model.noise_against(reference.model)):
         return f"{title(other)} has about the same downtime as {title(reference)}."
     sign = 1 if ours > theirs else -1
     gaps = {

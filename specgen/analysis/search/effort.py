@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from specgen.engine.methods import solve
 from specgen.engine.model import Model
 from specgen.messages import Message, SpecError
 from specgen.spec.rewriting import Design
@@ -29,7 +30,7 @@ class Effort:
 
     def model(self, design: Design) -> Model | None:
         try:
-            model = Model(*design)
+            model = solve(*design)
         except SpecError as error:
             self.errors.update(dict.fromkeys(error.messages))
             self.spend(1)

@@ -10,11 +10,11 @@ import numpy as np
 from specgen.analysis.search.effort import Effort
 from specgen.analysis.search.pareto import Positions, Rows
 from specgen.analysis.search.stages import Stage, alone
-from specgen.engine.model import Changes, Model
+from specgen.engine.model import Model
 from specgen.spec.choices import Selection, chosen, merged
 from specgen.spec.copies import copies_in
 from specgen.spec.rewriting import Design
-from specgen.spec.types import Block, Component, Figures, Ref
+from specgen.spec.types import Block, Changes, Component, Figures, Ref
 
 _TWO_ERRORS = 0.9  # where overheads are shared, a bound and the figure that it bounds may each be 5% off
 

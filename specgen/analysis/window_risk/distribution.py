@@ -16,7 +16,8 @@ from specgen.analysis.window_risk.outage_classes import outage_classes
 from specgen.analysis.window_risk.scheduled import scheduled_hours
 from specgen.engine.model import Model
 from specgen.engine.queries.findings import without_rates
-from specgen.engine.solving.outage_lengths import OutageClass
+from specgen.engine.solving.outage_lengths import OutageClass, scaled
+from specgen.formats import Rough
 from specgen.messages import listed
 from specgen.spec.types import ON_TARGET_TOLERANCE, Target
 
@@ -27,6 +28,7 @@ _FINE, _COARSE = 4000, 400  # a sharp step is blurred over this fraction of x, s
 _UNLIKELY = 1e-5  # percentiles and charts pass over a class that has this share of the chance of any outage
 _MOST_IN_A_BUDGET = 50
 _TERMS_PER_STEP = 2.4
+_SAMPLES = {3: 4.3, 10: 2.26}  # how many are drawn in each round, with Student's score for a 95% interval
 _SAME_LENGTH = 100  # classes whose repairs are within one part in this many are merged
 
 
@@ -115,6 +117,30 @@ class Risk:
     miss_probability: float | None
     unknown_because: str | None
     downtime: WindowDowntime | None
+    error: float = 0.0  # half the 95% interval of a sampled chance, where the spec limits that chance
+
+
+def _sampled_risk(model: Model, target: Target, scheduled: Mapping[float, float]) -> Risk:
+    """Where the spec limits the chance, draw more samples while that limit lies inside the interval."""
+    window, limit = model.spec.window, model.spec.max_miss_probability
+    budget, error = target.unavailability * window, 0.0
+    for count, score in _SAMPLES.items() if limit is not None else [(1, 0.0)]:
+        samples = [outage_classes(model, number) for number in range(count)]
+        downtime = WindowDowntime(
+            [each for sample in samples for each in scaled(sample, 1 / count)], window, scheduled
+        )
+        chance = downtime.exceeds(budget, _FINE)
+        if limit is not None:
+            spread = np.std(
+                [WindowDowntime(each, window, scheduled).exceeds(budget) for each in samples], ddof=1
+            )
+            # All samples are scaled to the same downtime, whose own error comes on top.
+            error = math.hypot(
+                score * spread / math.sqrt(count), chance * (1 - chance) * (model.precision or 0.0)
+            )
+            if abs(chance - limit) > error:
+                break
+    return Risk(Rough(chance), None, downtime, error)
 
 
 def window_risk(model: Model, target: Target | None) -> Risk:
@@ -126,7 +152,10 @@ def window_risk(model: Model, target: Target | None) -> Risk:
     window = model.spec.window
     try:
         with np.errstate(over="raise", invalid="raise"):
-            downtime = WindowDowntime(outage_classes(model), window, scheduled_hours(model))
+            scheduled = scheduled_hours(model)
+            if model.method == "sampled" and target:
+                return _sampled_risk(model, target, scheduled)
+            downtime = WindowDowntime(outage_classes(model), window, scheduled)
             chance = downtime.exceeds(target.unavailability * window, _FINE) if target else None
     except ArithmeticError:
         return Risk(None, "some times or rates are too extreme to compute with", None)

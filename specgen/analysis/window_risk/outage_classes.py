@@ -7,42 +7,56 @@ from weakref import WeakKeyDictionary
 from specgen.analysis.cut_sets.listing import CutSet, covering_cuts
 from specgen.analysis.window_risk.bursts import bursts
 from specgen.analysis.window_risk.overlaps import Overlap, RequiredFailures, in_bursts, overlaps
-from specgen.engine.maintenance.costs import scheduled_downtime
+from specgen.analysis.window_risk.scheduled import scheduled_downtime
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.model import Model
 from specgen.engine.queries.effects import Effects
 from specgen.engine.queries.failure_counts import failure_counts
+from specgen.engine.sampled_model import SampledModel
 from specgen.engine.solving.outage_lengths import Lengths, OutageClass, scaled
 from specgen.engine.solving.steady_state import SteadyState, any_down, at_least_down, increment
 from specgen.engine.tree.nodes import Event, Gate, Increment, KOutOfN, MaintenanceRun, Node, Restore, Share
 from specgen.engine.tree.walks import series_parts
 
 _NOISE = 1e-9
+_BURST_IN_A_WINDOW = 0.1  # a sampled outage is followed for at most this share of a window, each way
 _MOST_SINGLE_FAILURES = 6  # a group that needs more members down is followed as a chain, not set by set
 _LEAST_RETURNS = 1.02  # outages in one burst, below which bursts make no difference
 # The classes of a journey serve both its own risk and that of the mean.
-_KNOWN: WeakKeyDictionary[Model, list[OutageClass]] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Model, dict[int, list[OutageClass]]] = WeakKeyDictionary()
 
 
-def outage_classes(model: Model) -> list[OutageClass]:
+def outage_classes(model: Model, sample: int = 0) -> list[OutageClass]:
     """Return the classes of the outages that come by chance, with their rates for each hour of uptime.
 
-    The downtime that maintenance takes for certain is left out.
+    The downtime that maintenance takes for certain is left out. For a sampled design, each number of `sample`
+    gives an estimate of its own.
     """
-    if model not in _KNOWN:
-        _KNOWN[model] = _by_chance(model)
-    return _KNOWN[model]
+    known = _KNOWN.setdefault(model, {})
+    if sample not in known:
+        known[sample] = _by_chance(model, sample)
+    return known[sample]
 
 
-def _by_chance(model: Model) -> list[OutageClass]:
+def _by_chance(model: Model, sample: int) -> list[OutageClass]:
     scheduled = scheduled_downtime(model).values()
     random = increment(any_down(scheduled), model.top) if scheduled else model.top
     if random.down <= model.top.down * _NOISE:
         return []
-    classes = _of_journeys(model) if model.journeys else _of_one_tree(model, random)
-    return _with_downtime(classes, random.down / random.up)
+    if model.journeys:
+        classes = _of_journeys(model, sample)
+    elif isinstance(model, SampledModel):
+        table = model.further_table(sample)
+        found = table.bursts(_BURST_IN_A_WINDOW * model.spec.window) if table else []
+        classes = [OutageClass(rate, length, 0.0) for rate, length in found]
+        if scheduled:  # what is left of the whole would be mostly noise where maintenance takes most of it
+            return scaled(classes, 1 / float(random.up))
+    else:
+        classes = _of_one_tree(model.formulas, random)
+    return _with_downtime(classes, float(random.down / random.up))
 
 
-def _of_one_tree(model: Model, random: SteadyState) -> list[OutageClass]:
+def _of_one_tree(model: FormulaModel, random: SteadyState) -> list[OutageClass]:
     parts = series_parts(model.structure.top.down)
     wide = {part: found for part in parts if _is_wide(model, part) and (found := _in_bursts(model, part))}
     whole = increment(any_down(map(model.steady_state, wide)), random) if wide else random
@@ -53,19 +67,19 @@ def _of_one_tree(model: Model, random: SteadyState) -> list[OutageClass]:
     return classes
 
 
-def _of_journeys(model: Model) -> list[OutageClass]:
+def _of_journeys(model: Model, sample: int) -> list[OutageClass]:
     """Each outage finds the user on one of the journeys, by their weights, and hits in full or not at all."""
     classes = []
     for name, share in model.architecture.journey_shares.items():
         journey = model.journeys[name]
         if journey.top.up:
-            classes += scaled(outage_classes(journey), share * journey.top.up)
+            classes += scaled(outage_classes(journey, sample), share * float(journey.top.up))
         else:
             classes.append(OutageClass(share / model.spec.window, 0.0, model.spec.window))
     return classes
 
 
-def _is_wide(model: Model, node: Node) -> bool:
+def _is_wide(model: FormulaModel, node: Node) -> bool:
     return isinstance(node, Gate) and node.count > _MOST_SINGLE_FAILURES and model.is_solved(node)
 
 
@@ -76,7 +90,7 @@ def _with_downtime(classes: Sequence[OutageClass], down: float) -> list[OutageCl
     return [each._replace(rate=down * (each.rate / total)) for each in lasting]
 
 
-def _in_bursts(model: Model, node: Node) -> list[OutageClass]:
+def _in_bursts(model: FormulaModel, node: Node) -> list[OutageClass]:
     chain = failure_counts(model, node)
     found = bursts(chain) if chain else []
     is_bursty = chain and found and chain.failures[chain.fatal - 1] > _LEAST_RETURNS * Lengths(found).rate
@@ -84,7 +98,7 @@ def _in_bursts(model: Model, node: Node) -> list[OutageClass]:
 
 
 def _covering(
-    model: Model, effects: Effects, cuts: Sequence[CutSet], whole: SteadyState
+    model: FormulaModel, effects: Effects, cuts: Sequence[CutSet], whole: SteadyState
 ) -> list[OutageClass]:
     """Return the classes of the cut sets, and one more for all of `whole` that they leave out."""
     cuts = [cut for cut in cuts if not math.isnan(cut.rate)]
@@ -98,7 +112,7 @@ def _covering(
     return [*classes, OutageClass(rate, 0.0, rest / rate)] if rate > 0 else classes
 
 
-def _of_cuts(model: Model, effects: Effects, cuts: Sequence[CutSet]) -> list[OutageClass]:
+def _of_cuts(model: FormulaModel, effects: Effects, cuts: Sequence[CutSet]) -> list[OutageClass]:
     by_events: dict[tuple[Node, ...], list[CutSet]] = {}
     for cut in cuts:
         by_events.setdefault(cut.events, []).append(cut)
@@ -140,7 +154,7 @@ def _during_maintenance(effects: Effects, events: Sequence[Node], rows: Sequence
     return OutageClass(rate, 0.0, sum(row.probability for row in rows) / rate)
 
 
-def _required(model: Model, event: Node) -> RequiredFailures:
+def _required(model: FormulaModel, event: Node) -> RequiredFailures:
     """Return what must be down for the event to be, and for how long each of those things stays down."""
     if isinstance(event, Restore):
         return RequiredFailures(

@@ -6,10 +6,18 @@ A window holds the whole number of runs just below or just above the window's le
 from collections import defaultdict
 from itertools import pairwise
 
-from specgen.engine.maintenance.costs import scheduled_downtime
+from specgen.engine.maintenance.costs import tasks_in
 from specgen.engine.model import Model
+from specgen.engine.solving.steady_state import SteadyState
+from specgen.spec.types import MaintenanceTask
 
 _MOST_TOTALS = 32  # each costs an inversion of the transform
+
+
+def scheduled_downtime(model: Model) -> dict[MaintenanceTask, SteadyState]:
+    """Return the figures of the outages that each task causes for certain, while nothing fails."""
+    counted = (task for task in tasks_in(model) if task.excluded is None)
+    return {task: model.task_alone(task.name, with_waits=True) for task in counted}
 
 
 def scheduled_hours(model: Model) -> dict[float, float]:
@@ -20,7 +28,7 @@ def scheduled_hours(model: Model) -> dict[float, float]:
         joined: dict[float, float] = defaultdict(float)
         for count, chance in ((runs, 1 - one_more), (runs + 1, one_more)):
             for total, so_far in totals.items() if chance else ():
-                joined[total + count * state.down * task.every.value] += so_far * chance
+                joined[total + count * float(state.down) * task.every.value] += so_far * chance
         totals = _thinned(joined)
     return totals
 

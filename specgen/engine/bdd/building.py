@@ -153,18 +153,22 @@ def _tries(modules: ModularDecomposition, most_nodes: int) -> Iterator[tuple[_Or
             room = _FIRST_ROOM if len(tried) < _FAVOURITES else _OUTSIDERS_ROOM
             yield order, min(room, _ROOM_PER_VARIABLE * len(order.variables))
             tried.append(order)
+            if len(tried) == _FAVOURITES and most_nodes <= _OUTSIDERS_ROOM:
+                return
     yield from ((order, _SECOND_ROOM) for order in tried)
     tried.sort(key=lambda order: -order.steps)
     yield from ((order, most_nodes) for order in tried[:_FINALISTS])
 
 
-def solve(modules: ModularDecomposition, spaces: Spaces, work: Callable[[Bdd], T]) -> T:
+def solve(
+    modules: ModularDecomposition, spaces: Spaces, work: Callable[[Bdd], T], most_nodes: int | None = None
+) -> T:
     """Do `work` under the first order of the variables that keeps the diagram small.
 
     No one order suits every graph, and a poor one can cost a thousand times more. So each is tried within a
     budget that grows.
     """
-    most_nodes = limits.DIAGRAM_NODES
+    most_nodes = most_nodes or limits.DIAGRAM_NODES
     for order, room in _tries(modules, most_nodes):
         if min(room, most_nodes) > order.room:
             with suppress(DDMemoryError):

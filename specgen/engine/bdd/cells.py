@@ -22,12 +22,13 @@ class BddCells:
         groups: Sequence[Group],
         computation: ComputationGraph,
         cell_of: Callable[[Node], int],
+        most_nodes: int | None,
     ) -> None:
         def work(bdd: Bdd) -> tuple[Bdd, dict[Node, BDDFunction], dict[Group, FailoverRateTerms]]:
             functions: dict[Node, BDDFunction] = {gate: bdd.function(gate) for gate in gates}
             return bdd, functions, {group: FailoverRateTerms(group, bdd) for group in groups}
 
-        bdd, self._functions, self._triggers = solve(modules, spaces, work)
+        bdd, self._functions, self._triggers = solve(modules, spaces, work, most_nodes)
         self._evaluator = BddEvaluator(bdd, computation, cell_of)
         self._computation, self._cell_of = computation, cell_of
         self._modules = modules

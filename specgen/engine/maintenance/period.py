@@ -1,8 +1,8 @@
 """One period of a maintenance run, cut into the intervals in which the same spans hold."""
 
 import math
-from collections.abc import Container, Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from specgen.engine.timelines.clock import Clock
@@ -44,7 +44,7 @@ def intervals(spans: Sequence[Span], period: float, clock: Clock) -> list[Interv
 class Expansion:
     """A node as it is in each interval of one run, and while the run is `idle`. This is Shannon's expansion.
 
-    The gates that are `closed` are left as they are, and so are conditions unless `with_conditions` is set.
+    Conditions are left as they are, unless `with_conditions` is set.
     """
 
     def __init__(
@@ -55,12 +55,11 @@ class Expansion:
         run: MaintenanceRun,
         *,
         with_conditions: bool = False,
-        closed: Container[Node] = (),
     ) -> None:
         self._tree, self._clock, self._run = tree, clock, run
         leaves = [
             leaf
-            for leaf in gates_under(node, closed)
+            for leaf in gates_under(node)
             if isinstance(leaf, Phase)
             and leaf.event is run
             and (with_conditions or not leaf.span.is_condition)
@@ -71,7 +70,7 @@ class Expansion:
             def known(leaf: Node) -> Known:
                 return leaf if leaf not in bits else None if holding & bits[leaf] else NEVER
 
-            return substituted(tree, [node], known, run.support, closed=closed)[node]
+            return substituted(tree, [node], known, run.support)[node]
 
         self._intervals = intervals([leaf.span for leaf in leaves], run.period, clock)
         self._cases = {bits: while_holding(bits) for bits in {each.holding: 0 for each in self._intervals}}
@@ -81,13 +80,6 @@ class Expansion:
         """Return what must hold for the node to be down at some moment of the run."""
         cases = [case for case in self._cases.values() if case is not self.idle]
         return None if None in cases else self._tree.any_of(case or NEVER for case in cases)
-
-    def stretches(self) -> Iterator[tuple[Span, Known]]:
-        """Yield each stretch in which the run makes a difference, with what else must hold in it."""
-        for case, group in groupby(self._intervals, lambda each: self._cases[each.holding]):
-            if case is not self.idle:
-                found = list(group)
-                yield Span(found[0].start, found[-1].until, math.inf), case
 
     def throughout(self, hours: float) -> Node:
         """Return the gate for "the run has had the node down for the last `hours`, or it is down anyway"."""

@@ -6,21 +6,14 @@ meets them. A copy's *position* is its place in that list.
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from specgen import limits
 from specgen.engine.maintenance.copies import Item, ListedCopies
 from specgen.engine.overheads.workspace import Workspace
 from specgen.engine.timelines.spans import Span
 from specgen.engine.tree.nodes import NEVER, MaintenanceRun, Node
-from specgen.messages import error_at, quoted
 from specgen.spec.types import Block, MaintenanceTask, Spec
-
-Segments = Mapping[tuple[MaintenanceTask, int], Hashable]
-"""For a task and a position, the part of the task that holds it. Each part is an independent event."""
-
-MOST_STEPS_IN_ONE_EVENT = 24  # a longer task is cut into segments where it can be
 
 
 class Listing(NamedTuple):
@@ -32,17 +25,12 @@ class Listing(NamedTuple):
 
 
 class Schedule:
-    """With no `segments`, each position in a long task is a segment of its own."""
-
-    def __init__(
-        self, spec: Spec, copies: ListedCopies, workspace: Workspace, segments: Segments | None
-    ) -> None:
-        self.copies, self._segments = copies, segments
+    def __init__(self, spec: Spec, copies: ListedCopies, workspace: Workspace) -> None:
+        self.copies = copies
         self._tree, self._clock = workspace.tree, workspace.clock
         self._listings: dict[Item, list[Listing]] = {}
         self._met: Counter[Item] = Counter()
-        self._runs: dict[tuple[MaintenanceTask, Hashable], MaintenanceRun] = {}
-        self.segment_runs: dict[tuple[MaintenanceTask, int], MaintenanceRun] = {}  # of the long tasks
+        self._runs: dict[MaintenanceTask, MaintenanceRun] = {}
         for task in (task for task in spec.maintenance.values() if task.excluded is None):
             position = 0
             for item in map(spec.resolve, task.of):
@@ -76,30 +64,17 @@ class Schedule:
             return NEVER
         listings = self.upcoming(item)
         self._met[item] += 1
-        steps = [(self.run_at(task, position), position // at_once) for task, position, at_once in listings]
-        return self._tree.any_of(self._tree.phase(run, self.span(run, step, step + 1)) for run, step in steps)
+        return self._tree.any_of(
+            self._step(task, position // at_once) for task, position, at_once in listings
+        )
 
-    def run_at(self, task: MaintenanceTask, position: int) -> MaintenanceRun:
-        """Return the event of the segment that holds a position."""
-        is_long = self.copies.steps(task) > MOST_STEPS_IN_ONE_EVENT
-        segment = None
-        if is_long:
-            segment = position if self._segments is None else self._segments.get((task, position))
-        if (task, segment) not in self._runs:
-            run = MaintenanceRun(task, self._clock.time(task.every), self._clock.time(task.takes))
-            self._runs[task, segment] = self._tree.add(run)
-        if is_long:
-            self.segment_runs[task, position] = self._runs[task, segment]
-        return self._runs[task, segment]
-
-    def span(self, run: MaintenanceRun, first: int, end: int) -> Span:
-        """Return the span of the steps from `first` up to `end`, and count them towards the run."""
-        run.steps[first] = max(run.steps.get(first, 0), end - first)
-        if len(run.steps) > limits.MAINTENANCE_STEPS:
-            raise error_at(
-                run.task.location,
-                f"maintenance task {quoted(run.task.name)} has over {limits.MAINTENANCE_STEPS:,} steps that "
-                "must be followed one by one; list the block that is copied, and not a part deep inside it, "
-                "or raise 'at_once'",
+    def _step(self, task: MaintenanceTask, number: int) -> Node:
+        clock = self._clock
+        if task not in self._runs:
+            self._runs[task] = self._tree.add(
+                MaintenanceRun(task, clock.time(task.every), clock.time(task.takes))
             )
-        return Span(self._clock.plus(0.0, run.takes, first), self._clock.plus(0.0, run.takes, end), math.inf)
+        run = self._runs[task]
+        run.steps.add(number)
+        start, end = (clock.plus(0.0, run.takes, steps) for steps in (number, number + 1))
+        return self._tree.phase(run, Span(start, end, math.inf))

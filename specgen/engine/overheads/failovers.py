@@ -1,4 +1,4 @@
-"""Who waits after a failure in a group, and for how long. These are the engine's only failover rules.
+"""Who waits after a failure in a group, and for how long.
 
 A failover that only the group's own members can start is one more independent event. One that a shared
 failure starts is built from the phases of that failure, so that it happens together with its other effects.
@@ -12,8 +12,9 @@ from typing import NamedTuple
 from specgen.engine.overheads.formulas import users_hit
 from specgen.engine.overheads.nested import members_hit
 from specgen.engine.overheads.workspace import Adder, Workspace
+from specgen.engine.scope import NeedsSampling
 from specgen.engine.timelines.clock import Clock
-from specgen.engine.timelines.rewriting import Conditions, SpanChange
+from specgen.engine.timelines.rewriting import SpanChange
 from specgen.engine.timelines.spans import Span
 from specgen.engine.tree.nodes import (
     NEVER,
@@ -39,7 +40,7 @@ class _Start(NamedTuple):
     """A way in which failures that have phases start a failover."""
 
     place: int  # the number of the failure domain that is lost
-    after: Callable[[SpanChange, Conditions], Node]  # gives the gate for a span that follows such a failure
+    after: Callable[[SpanChange, float], Node]  # gives the gate for a span that follows such a failure
     onset: float | None  # the failure's age when the domain is lost; None if each span has its own
     is_conditional: bool  # it takes several failures at once
     task: MaintenanceTask | None = None  # set where the loss is planned, so that a switchover follows
@@ -197,6 +198,10 @@ class FailoverRules:
         rewriter = self._rewriter
         for onset in rewriter.onsets(node, event):
             was_down = onset and rewriter.is_sufficient(node, event, onset, just_before=True)
+            if was_down and isinstance(event, MaintenanceRun):
+                raise NeedsSampling(
+                    "several steps in a row take out one member, and each has its own switchover"
+                )
             if not was_down and not self._is_fatal(fatal, event, onset):
                 too_much = rewriter.sufficient_events(fatal, onset, given=event) if is_conditional else 0
                 after = partial(rewriter.after_event, rewriter.without(node, too_much), event, onset=onset)
@@ -239,7 +244,7 @@ class FailoverRules:
         for start in starts:
             seat = start.place if self._block.is_shared_out else 0
             for span, results, lasting, hours in self._stages(cause, start):
-                node = start.after(span, Conditions(lasting))
+                node = start.after(span, lasting)
                 if start.is_conditional and hours and not start.task:
                     drawn = tree.outcome(draw, [seat], *results)
                     conditional.setdefault(hours, []).append(tree.all_of(node, drawn))

@@ -15,7 +15,7 @@ from specgen.engine.solving.outage_lengths import (
 from specgen.engine.solving.repair_queues import QueueSolution
 from specgen.engine.solving.steady_state import SteadyState, fewer_down, fewer_of_the_others, overhead
 from specgen.engine.timelines.clock import Times
-from specgen.engine.tree.nodes import Group, StepChange, Trigger
+from specgen.engine.tree.nodes import Group, Trigger
 from specgen.spec.types import Block
 
 
@@ -146,23 +146,6 @@ def until_member_is_back(rates: FailoverRates, fault_probability: float) -> Stea
 
 def restoring(structure: SteadyState, restore_time: float) -> SteadyState:
     return overhead(structure.rate * restore_time, 0.0)
-
-
-def step_changes(event: StepChange, copies: SteadyState, restore_time: float) -> SteadyState:
-    """A change of step starts an outage if a failed copy is among those that are handed back.
-
-    Restores fill the pauses between such outages, at most until it no longer matters which copies are out.
-    """
-    count, size = event.copies.count, event.copies.size
-    starts = event.changes * min(1.0, event.at_once * count / size)
-    # The logarithm of how many more ways there are to pick the failed copies among all than among the rest.
-    more = sum(
-        sign * (math.lgamma(n + 1) - math.lgamma(n - count + 1))
-        for sign, n in ((1, size + event.at_once), (-1, size))
-    )
-    filled = min(starts * restore_time, math.expm1(min(more, 100.0)))
-    rate = copies.down * starts * max(0.0, 1 - restore_time * event.changes) + copies.rate * filled
-    return overhead(copies.down * filled, rate)
 
 
 def shortfall(waits: SteadyState, hours: float) -> SteadyState:

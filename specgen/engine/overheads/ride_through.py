@@ -5,16 +5,13 @@ enough to delay the start of every span in the part's gates.
 """
 
 import math
-from collections.abc import Container
-from functools import partial
 
 from specgen.engine.groups import Part
 from specgen.engine.maintenance.period import Expansion
-from specgen.engine.overheads.restores import phased_restore, restoring_after
-from specgen.engine.overheads.workspace import Adder, PhasedRestore, Workspace
+from specgen.engine.overheads.workspace import Adder, Workspace
 from specgen.engine.timelines.rewriting import timed_leaf
 from specgen.engine.timelines.spans import Span
-from specgen.engine.tree.nodes import NEVER, Gate, Node, Restore, Shortfall, StepChange
+from specgen.engine.tree.nodes import NEVER, Gate, Node, Shortfall
 from specgen.engine.tree.walks import components_under, gates_under
 from specgen.messages import error_at, listed
 from specgen.spec.types import Quantity
@@ -30,7 +27,6 @@ class RideThrough:
         """Return the part as those who use it meet it. Raises SpecError."""
         self._check_lengths_are_known(part.down)
         tree, hours = self._tree, self._hours
-        self._workspace.ridden_through.append(part.down.support & tree.runs)
         failed = self._delayed(part.failed, hours, counts_lead=False)
         if part.waiting is NEVER:
             return Part(failed, failed)
@@ -51,34 +47,26 @@ class RideThrough:
         """With `counts_lead`, the time for which users have already waited is taken off the delay."""
         if hours <= 0:
             return top
-        workspace, tree = self._workspace, self._tree
+        tree = self._tree
         made: dict[Node, Node] = {}
-        for node in gates_under(top, workspace.restores):
-            if node in workspace.restores:
-                made[node] = self._shortened(workspace.restores[node], hours, counts_lead)
-            elif isinstance(node, Gate):
+        for node in gates_under(top):
+            if isinstance(node, Gate):
                 made[node] = tree.rebuilt(node, [made[child] for child in node.children])
             elif isinstance(node, Shortfall):
                 made[node] = self._shortfall(node, hours)
-            elif isinstance(node, StepChange):
-                made[node] = node if hours * node.changes < 1 else NEVER
             elif node.support & (tree.chance_events | tree.runs):
                 made[node] = node
             else:
                 event, span = timed_leaf(node)
                 made[node] = tree.phase(event, self._later(hours, counts_lead, span))
-                workspace.needing_phases |= event.follows.support if isinstance(event, Restore) else 0
-        workspace.needing_phases &= ~tree.chance_events
-        done = {made[node] for node in made if node in workspace.restores}
-        return self._through_maintenance(made[top], hours, done)
+        return self._through_maintenance(made[top], hours)
 
-    def _through_maintenance(self, node: Node, hours: float, done: Container[Node]) -> Node:
+    def _through_maintenance(self, node: Node, hours: float) -> Node:
         """An outage can go on from step to step, so all steps of a run are delayed together."""
         tree = self._tree
         for run in tree.runs_in(node.support):
-            others, stepped = tree.split(node, run.support, done)
-            expansion = Expansion(tree, self._clock, stepped, run, closed=done)
-            node = tree.any_of([others, expansion.throughout(hours)])
+            others, stepped = tree.split(node, run.support)
+            node = tree.any_of([others, Expansion(tree, self._clock, stepped, run).throughout(hours)])
         return node
 
     def _later(self, hours: float, counts_lead: bool, span: Span) -> Span | None:
@@ -93,29 +81,6 @@ class RideThrough:
     def _felt_early(self, span: Span) -> Span | None:
         felt = self._later(self._hours, True, span) if span.lead else None
         return felt and felt._replace(until=min(felt.until, self._clock.plus(span.start, self._hours)))
-
-    def _shortened(self, restore: PhasedRestore, hours: float, counts_lead: bool) -> Node:
-        """Return what is left of an outage and its restore.
-
-        Where the outage needs several failures, no one of them says when it began. The hidden time is then
-        taken off the end, first from the restore, which leaves an outage of the right length. It is then
-        postponed, so that it also comes at the right time.
-        """
-        workspace, clock, rewriter = self._workspace, self._clock, self._rewriter
-        alone = rewriter.sufficient_events(restore.follows, 0.0) & ~self._tree.runs
-        single = restoring_after(
-            workspace, restore._replace(follows=rewriter.without(restore.follows, ~alone)), -1
-        )
-        rest = self._delayed(restore.follows, clock.minus(hours, restore.hours), counts_lead=counts_lead)
-        rest = rewriter.postponed(rewriter.without(rest, alone), min(hours, restore.hours))
-        several = PhasedRestore(restore.block, rest, max(0.0, clock.minus(restore.hours, hours)))
-        return self._tree.any_of(
-            [
-                rewriter.changed(single, partial(self._later, hours, counts_lead)),
-                self._tree.all_of(several.follows, workspace.restore_marker(restore.block)),
-                phased_restore(workspace, several),
-            ]
-        )
 
     def _shortfall(self, event: Shortfall, hours: float) -> Node:
         made, left = self._workspace.shortfalls, self._clock.minus(event.hours, hours)

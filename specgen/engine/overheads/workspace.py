@@ -1,7 +1,8 @@
 """What the overheads of all groups in one architecture share while its tree is built."""
 
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
+from specgen.engine.scope import NeedsSampling
 from specgen.engine.timelines.clock import Clock
 from specgen.engine.timelines.rewriting import Rewriter
 from specgen.engine.tree.fault_tree import E, FaultTree
@@ -14,24 +15,18 @@ class Adder(Protocol):
         """Add an event to the tree, on behalf of the copy that owns it."""
 
 
-class PhasedRestore(NamedTuple):
-    block: Block
-    follows: Node
-    hours: float
-
-
 class Workspace:
-    def __init__(self, clock: Clock) -> None:
-        self.tree, self.clock = FaultTree(), clock
+    def __init__(self, clock: Clock, *, is_simplified: bool) -> None:
+        self.tree, self.clock, self._is_simplified = FaultTree(), clock, is_simplified
         self.rewriter = Rewriter(self.tree, clock)
-        self.restores: dict[Node, PhasedRestore] = {}  # by the gate that stands for each
-        self.needing_phases = 0  # a bit for each event whose restore a ride-through shortens
         self.shortfalls: dict[tuple[Node, float], Node] = {}  # what each ride-through leaves of each
-        self.ridden_through: list[int] = []  # for each ride-through, a bit for each maintenance run under it
         self.bridged: dict[Node, Node] = {}  # the twin of each node that counts outages across steps once
-        self.unphased = 0  # a bit for each shared failure that gets no phases, in a tree for an upper limit
-        self.uncovered: dict[Node, Node] = {}  # the overheads that those can start under each node
         self._markers: dict[Block, Node] = {}
+
+    def decline(self, reason: str) -> None:
+        """Leave the design to sampling, unless the tree only has to be a simplified one."""
+        if not self._is_simplified:
+            raise NeedsSampling(reason)
 
     def restore_marker(self, block: Block) -> Node:
         """Return a leaf that is always true, and says whose restore a gate is. All copies share it."""

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.maintenance.period import Expansion
 from specgen.engine.maintenance.step_changes import bridged
-from specgen.engine.model import Model
 from specgen.engine.solving.outage_lengths import OutageClass, scaled
 from specgen.engine.solving.solution import Solution
 from specgen.engine.solving.state_spaces import Distribution, PhaseSpace
@@ -29,7 +29,6 @@ from specgen.engine.tree.nodes import (
     Phase,
     Restore,
     StateSet,
-    StepChange,
     overlap_of,
 )
 from specgen.engine.tree.substitution import substituted
@@ -54,7 +53,7 @@ _OF_NODE: WeakKeyDictionary[Node, list[Effect]] = WeakKeyDictionary()
 
 
 class Effects:
-    def __init__(self, model: Model, top: Node | None = None) -> None:
+    def __init__(self, model: FormulaModel, top: Node | None = None) -> None:
         self._model, self._tree = model, model.structure.tree
         self._parts = series_parts(top or model.structure.top.down)
         self._leaves = [
@@ -207,28 +206,23 @@ class Effects:
     def _without_steps(self, node: Node) -> Node:
         """Return the node with one plain event for each maintenance run, which has it down in some step."""
         tree = self._tree
-        for run in sorted(tree.runs_in(node.support), key=lambda run: not run.is_cycle):
+        for run in tree.runs_in(node.support):
             expansion = Expansion(tree, self._model.structure.clock, node, run, with_conditions=True)
-            needed = [*([] if run.is_cycle else [run]), *filter(None, [expansion.at_some_time()])]
-            node = tree.any_of([expansion.idle, tree.all_of(*needed)])
+            node = tree.any_of([expansion.idle, tree.all_of(run, *filter(None, [expansion.at_some_time()]))])
         return node
 
     def _restricted(self, parts: Sequence[Node], events: Sequence[Node], with_waits: bool) -> Node:
         """Return the parts in series, as they are while only these events can fail."""
         kept = overlap_of(events)[0]
-        runs = self._tree.runs_in(-1) if kept & self._tree.runs else []
-        cycles = sum(run.support for run in runs if run.is_cycle)
 
         def leaf_in_cut(leaf: Node) -> Node:
-            is_kept = leaf.support & (kept | cycles | self._tree.chance_events) and not isinstance(
-                leaf, StepChange
-            )
+            is_kept = leaf.support & (kept | self._tree.chance_events)
             return leaf if is_kept and (with_waits or not _is_wait(leaf)) else NEVER
 
         parts = [part for part in parts if part.support & kept]
         # Ride-through moves a run's phase out of a switchover's gate, which may leave only a draw in it.
-        draws = self._tree.chance_events if runs else 0
-        made = substituted(self._tree, parts, leaf_in_cut, kept | cycles | draws, other=NEVER)
+        draws = self._tree.chance_events if kept & self._tree.runs else 0
+        made = substituted(self._tree, parts, leaf_in_cut, kept | draws, other=NEVER)
         return self._tree.any_of(made[part] or NEVER for part in parts)
 
 

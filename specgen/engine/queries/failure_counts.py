@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.solving.outage_lengths import in_series
 from specgen.engine.solving.steady_state import SteadyState, binomial
 from specgen.engine.tree.nodes import Gate, Increment, KOutOfN, Node, SharedRepairGroup
@@ -15,7 +15,7 @@ class FailureCounts(NamedTuple):
     failures: Mapping[int, float]  # for each count, how often an hour one more member fails at it
 
 
-def failure_counts(model: Model, node: Node) -> FailureCounts | None:
+def failure_counts(model: FormulaModel, node: Node) -> FailureCounts | None:
     """Return the chain of a k-of-n node with independent members, taking unlike members as their mean."""
     if isinstance(node, SharedRepairGroup):
         queue = model.solution.value(model.solution.queues[node])

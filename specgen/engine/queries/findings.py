@@ -9,49 +9,25 @@ from operator import or_
 from typing import Any
 
 from specgen.engine.builder import Structure
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.journeys import journey_nodes
 from specgen.engine.losses.scenarios import count_warnings, lag_warnings
-from specgen.engine.model import Model
+from specgen.engine.model import Model, is_too_close
 from specgen.engine.queries.slow_failovers import slow_failover_warnings
+from specgen.engine.solving import repair_queues
 from specgen.engine.solving.state_spaces import RunSpace
-from specgen.engine.solving.steady_state import NEVER_DOWN, SteadyState
+from specgen.engine.solving.steady_state import SteadyState
 from specgen.engine.tree.nodes import (
-    CAUSES,
     Cause,
-    CrewedRest,
-    Draw,
     Failure,
     Node,
     Overhead,
     SharedRepairGroup,
 )
 from specgen.engine.tree.walks import scenarios_down
-from specgen.formats import percent
+from specgen.formats import margin, percent
 from specgen.messages import Message, quoted, warning_at
 from specgen.spec.types import ON_TARGET_TOLERANCE, Component, Figures, Target
-
-
-def stages(model: Model) -> dict[Cause, SteadyState]:
-    """Return the architecture's figures with each cause, and those before it, switched on."""
-    solution = model.solution
-    overheads = [each for each in solution.cells if isinstance(each, Overhead)]
-    draws = [each for each in solution.spaces if isinstance(each, Draw)]
-    present = {each.cause for each in overheads} | {cause for each in draws for cause in each.causes}
-    present |= {"maintenance"} if model.structure.tree.runs else set()
-    found: dict[Cause, SteadyState] = {}
-    for index, cause in enumerate(CAUSES):
-        enabled = CAUSES[: index + 1]
-        if present <= set(enabled):
-            found[cause] = model.top
-        elif index and cause not in present:
-            found[cause] = found[CAUSES[index - 1]]
-        else:
-            pinned = {
-                solution.cells[each]: solution.steady_state(each) if each.cause in enabled else NEVER_DOWN
-                for each in overheads
-            }
-            found[cause] = solution.top_with({**pinned, solution.enabled_causes: enabled})
-    return found
 
 
 def causes(staged: dict[Cause, SteadyState]) -> dict[Cause, float]:
@@ -61,7 +37,7 @@ def causes(staged: dict[Cause, SteadyState]) -> dict[Cause, float]:
     return {cause: totals[index + 1] - totals[index] for index, cause in enumerate(staged)}
 
 
-def birnbaum_importance(model: Model) -> dict[Component, float]:
+def birnbaum_importance(model: FormulaModel) -> dict[Component, float]:
     """Return dU/dq of each component that has its own repair crew, with the overheads held fixed.
 
     The outage frequency is the sum of rate × importance, so a rate of 1 among zeros picks one importance out.
@@ -74,7 +50,7 @@ def birnbaum_importance(model: Model) -> dict[Component, float]:
     free = {each: cell for each, cell in solution.sources.items() if isinstance(each, Component)}
     still: dict[int, Any] = {cell: at_rate(component, False) for component, cell in free.items()}
     for event, cell in solution.cells.items():
-        if isinstance(event, Overhead | SharedRepairGroup | CrewedRest):
+        if isinstance(event, Overhead | SharedRepairGroup):
             still[cell] = solution.steady_state(event)._replace(rate=0.0)
     for run, cell in solution.distributions.items():
         if isinstance(run, RunSpace):
@@ -95,7 +71,7 @@ def repairs_per_hour(model: Model) -> float:
     independent = model.structure.copies.copy()
     queued = 0.0
     for crewed, count in model.structure.crewed.items():
-        queued += count * model.solution.value(model.solution.queues[crewed]).repairs
+        queued += count * repair_queues.solve(crewed.block, [each.figures for each in crewed.members]).repairs
         independent -= Counter(
             dict.fromkeys(crewed.members, count * crewed.block.size // len(crewed.members))
         )
@@ -127,16 +103,33 @@ def single_points_of_failure(structure: Structure) -> list[Component]:
 def model_warnings(model: Model, target: Target | None) -> list[Message]:
     """`target` is the one that the architecture is judged by, if it is judged."""
     name = model.architecture.name
-    found = [*model.structure.warnings, *slow_failover_warnings(model.structure, model.solution)]
+    solution = model.solution if isinstance(model, FormulaModel) else None
+    found = [*model.structure.warnings, *slow_failover_warnings(model.structure, solution)]
     found += _ruling_out(model, target, f"architecture {quoted(name)}")
+    found += too_close_to_call(model, target, f"architecture {quoted(name)}")
+    if not model.is_precise:
+        text = (
+            f"sampling reached its limit of effort before architecture {quoted(name)} was known to within 2%; "
+            f"its downtime is good to {margin(model.precision or 0.0)}, and its outages a year may be less sure"
+        )
+        found.append(warning_at(model.architecture.location, text))
     if model.spec.is_judged(name):
         found += lag_warnings(model.architecture, model.scenarios)
         found += count_warnings(model.spec, model.architecture)
         for journey, each in model.journeys.items():
-            found += _ruling_out(
-                each, each.architecture.target, f"journey {quoted(journey)} of {quoted(name)}"
-            )
+            for warn in (_ruling_out, too_close_to_call):
+                found += warn(each, each.architecture.target, f"journey {quoted(journey)} of {quoted(name)}")
     return found
+
+
+def too_close_to_call(model: Model, target: Target | None, subject: str) -> Iterator[Message]:
+    if target and is_too_close(model.top, target):
+        text = (
+            f"the verdict on {subject} is too close to call: its sampled downtime is good to "
+            f"{margin(model.precision or 0.0)}, and the target of {target.text} lies within that, so the estimate "
+            "decides; leave more room below the target"
+        )
+        yield warning_at(model.architecture.location, text)
 
 
 def _ruling_out(model: Model, target: Target | None, subject: str) -> Iterator[Message]:
@@ -146,9 +139,9 @@ def _ruling_out(model: Model, target: Target | None, subject: str) -> Iterator[M
     for name, each in (model.journeys or {"": model}).items():
         for component in single_points_of_failure(each.structure):
             users[component] += model.architecture.journey_shares.get(name, 1.0)
-    for component, share in users.items():
+    for component, hit in users.items():
         # One that only just meets the target leaves nothing for the rest, which is what misses it.
-        if share * (down := component.figures.unavailability) > target.unavailability * (
+        if hit * (down := component.figures.unavailability) > target.unavailability * (
             1 - ON_TARGET_TOLERANCE
         ):
             text = (

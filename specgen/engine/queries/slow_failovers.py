@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from specgen import limits
+from specgen.engine.bdd.modules import TooLarge
 from specgen.engine.builder import Structure
 from specgen.engine.overheads.formulas import rates_of_triggers
 from specgen.engine.solving.solution import Solution
-from specgen.engine.tree.nodes import Failure, Group
+from specgen.engine.tree.nodes import NEVER, FailoverStarts, FailoverWait, Failure, Group
 from specgen.engine.tree.walks import series_parts
 from specgen.formats import duration
 from specgen.messages import Message, quoted, warning_at
@@ -20,8 +22,9 @@ class _Repair(NamedTuple):
     position: int  # of the member in the group's list
 
 
-def slow_failover_warnings(structure: Structure, solution: Solution) -> Iterator[Message]:
+def slow_failover_warnings(structure: Structure, solution: Solution | None = None) -> Iterator[Message]:
     """A repair that is mostly over before the failure is detected starts few failovers, and so is fine."""
+    solution = solution or _failover_rates(structure)
     for group in dict.fromkeys([*solution.failover_rates, *structure.groups.values()]):
         if not (failover := group.block.failover) or not group.block.spares:
             continue
@@ -37,6 +40,15 @@ def slow_failover_warnings(structure: Structure, solution: Solution) -> Iterator
                     "begins, state that part as 'detection_time'"
                 )
                 yield warning_at(time.location, text)
+
+
+def _failover_rates(structure: Structure) -> Solution:
+    """Solve no more than how often failovers start, and not even that if it takes a large diagram."""
+    starts = [FailoverStarts(each) for each in structure.tree.events if isinstance(each, FailoverWait)]
+    try:
+        return Solution(structure.clock, NEVER, starts, {}, most_nodes=limits.PHASED_DIAGRAM_NODES)
+    except TooLarge:
+        return Solution(structure.clock, NEVER, (), {})
 
 
 def _kinds(group: Group) -> Iterator[_Repair]:

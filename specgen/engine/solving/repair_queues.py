@@ -50,24 +50,6 @@ def solve(block: Block, members: Sequence[Figures]) -> QueueSolution:
     )
 
 
-def among_the_rest(count: int, rest: int, size: int, queue: QueueSolution) -> SteadyState:
-    """At least `count` are down among a chosen `rest` of `size` like members. The share is hypergeometric."""
-
-    def log_ways(things: int, chosen: int) -> float:
-        return math.lgamma(things + 1) - math.lgamma(chosen + 1) - math.lgamma(things - chosen + 1)
-
-    down = up = rate = 0.0
-    for total, share in queue.counts.items():
-        for inside in range(max(0, total - (size - rest)), min(total, rest) + 1):
-            ways = log_ways(rest, inside) + log_ways(size - rest, total - inside)
-            chance = math.exp(ways - log_ways(size, total))
-            down += share * chance * (inside >= count)
-            up += share * chance * (inside < count)
-            if inside == count - 1 and total < size:
-                rate += queue.failures[total] * chance * (rest - inside) / (size - total)
-    return SteadyState(down, up, rate)
-
-
 def _alike(first: Figures, second: Figures) -> bool:
     return all(math.isclose(a, b, rel_tol=1e-12) for a, b in zip(first, second, strict=True))
 

@@ -32,7 +32,6 @@ from specgen.engine.timelines.clock import Clock, Times
 from specgen.engine.tree.nodes import (
     CAUSES,
     NEVER,
-    CrewedRest,
     Draw,
     Event,
     FailoverStarts,
@@ -50,7 +49,6 @@ from specgen.engine.tree.nodes import (
     SharedRepairGroup,
     Shortfall,
     StateSet,
-    StepChange,
 )
 from specgen.engine.tree.walks import reachable
 from specgen.spec.types import Component, Figures, Quantity
@@ -71,8 +69,9 @@ class Solution:
         others: Sequence[Node],
         inputs: Mapping[Quantity, float],
         base: "Solution | None" = None,
+        most_nodes: int | None = None,
     ) -> None:
-        self._inputs, self.base = inputs, base
+        self._inputs, self.base, self._most_nodes = inputs, base, most_nodes
         self.computation = ComputationGraph()
         self.cells: dict[Node, int] = {NEVER: self.computation.given(NEVER_DOWN)}
         self.sources: dict[Component | Quantity, int] = {}  # a component's Figures, or a setting's value
@@ -142,7 +141,7 @@ class Solution:
 
             used = [node for node in order if isinstance(node, Gate) and node in gates]
             self._bdd: BddCells = BddCells(
-                modules, self.spaces, used, [*member_gates], self.computation, self.cell
+                modules, self.spaces, used, [*member_gates], self.computation, self.cell, self._most_nodes
             )
             order = [*self._bdd.scheduled(first), *self._bdd.scheduled(rest)]
         for node in order:
@@ -187,11 +186,6 @@ class Solution:
             members = map(self.source, node.members)
             self.queues[node] = add(lambda *figures: repair_queues.solve(node.block, figures), *members)
             return add(lambda solved: solved.state, self.queues[node])
-        if isinstance(node, CrewedRest):
-            return add(
-                partial(repair_queues.among_the_rest, node.count, node.size, node.queue.size),
-                self.queues[node.queue],
-            )
         if isinstance(node, FailoverStarts):
             self._failover_rates(node.group)
             return cells[NEVER]
@@ -238,9 +232,6 @@ class Solution:
             return add(
                 formulas.restoring, self.cells[node.follows], self.setting(node.block.restore_time, 0.0)
             )
-        if isinstance(node, StepChange):
-            restore_time = self.setting(node.block.restore_time, 0.0)
-            return add(partial(formulas.step_changes, node), self.cells[node.copies], restore_time)
         if isinstance(node, Shortfall):
             shortfall = formulas.shortfall
             return add(
@@ -289,7 +280,7 @@ def _gate(count: int, *children: SteadyState) -> SteadyState:
 
 def _running(run: MaintenanceRun, times: Times) -> SteadyState:
     """The share of time in which a run is at work. Gates read its steps, so only cut sets use this."""
-    share = min(1.0, max(1, sum(run.steps.values())) * times[run.takes] / times[run.period])
+    share = min(1.0, max(1, len(run.steps)) * times[run.takes] / times[run.period])
     return SteadyState(share, 1 - share, 1 / times[run.period])
 
 

@@ -27,6 +27,17 @@ class SteadyState(NamedTuple):
     def mean_up(self) -> float:
         return self.up / self.rate if self.rate else math.inf
 
+    @property
+    def error(self) -> float:
+        """Half the width of the 95% interval of `down`. It is 0 unless that was sampled."""
+        return float(getattr(self, "sampling_error", 0.0))
+
+
+class Estimate(SteadyState):
+    """Figures that may have been sampled."""
+
+    sampling_error = 0.0
+
 
 NEVER_DOWN = SteadyState(0.0, 1.0, 0.0)
 

@@ -7,7 +7,6 @@ when the trigger failed. That gives the right share of time, since the events ar
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from specgen.engine.timelines.clock import Clock
 from specgen.engine.timelines.spans import DOWN, Span
@@ -16,21 +15,6 @@ from specgen.engine.tree.nodes import NEVER, Event, Gate, Node, Outcome, Phase
 from specgen.engine.tree.walks import gate_scenarios, gates_under, reachable
 
 SpanChange = Callable[[Span], Span | None]
-
-
-class Lag(NamedTuple):
-    """An event is read as it was at some moment of the last `hours`. `Span` explains the fields."""
-
-    event: Event
-    hours: float
-    linger: float
-
-
-class Conditions(NamedTuple):
-    """How to read the events that are not the trigger."""
-
-    lasting: float = 0.0  # they must stay down for this long
-    lags: tuple[Lag, ...] = ()
 
 
 def timed_leaf(node: Node) -> tuple[Event, Span]:
@@ -48,7 +32,7 @@ def _gate_children(node: Node) -> tuple[Node, ...]:
 class Rewriter:
     def __init__(self, tree: FaultTree, clock: Clock) -> None:
         self._tree, self._clock = tree, clock
-        self._conditions: dict[Conditions, dict[Node, Node]] = {}
+        self._conditions: dict[float, dict[Node, Node]] = {}
         self._sufficient: dict[tuple[float, Event | None], dict[Node, int]] = {}
 
     def sufficient_events(self, node: Node, age: float, *, given: Event | None = None) -> int:
@@ -105,10 +89,6 @@ class Rewriter:
             {},
         )
 
-    def postponed(self, node: Node, hours: float) -> Node:
-        """Return `node` as it was so many hours ago."""
-        return self._mapped(node, lambda _, span: span.postponed(self._clock, hours), {})
-
     def without(self, node: Node, events: int) -> Node:
         """Return `node` as it is while none of `events` has failed."""
         if not node.support & events:
@@ -116,7 +96,7 @@ class Rewriter:
         return self._mapped(node, lambda event, span: None if event.support & events else span, {})
 
     def after_event(
-        self, node: Node, event: Event, change: SpanChange, conditions: Conditions, onset: float | None = None
+        self, node: Node, event: Event, change: SpanChange, lasting: float, onset: float | None = None
     ) -> Node:
         """Return the gate for what follows when `event` takes `node` down.
 
@@ -130,7 +110,7 @@ class Rewriter:
                 ways = tree.any_of(started.get(child, NEVER) for child in each.children)
                 if each.count > 1 or each is not node:
                     holds[each] = tree.rebuilt(
-                        each, [holds.get(c) or self.as_conditions(c, conditions) for c in each.children]
+                        each, [holds.get(c) or self.as_conditions(c, lasting) for c in each.children]
                     )
                 started[each] = ways if each.count == 1 else self._both(holds[each], ways)
             elif (span := timed_leaf(each)[1]).is_condition:
@@ -142,7 +122,7 @@ class Rewriter:
                 started[each] = holds[each] if onset in (None, span.start) else NEVER
         return started.get(node, NEVER)
 
-    def after_any(self, node: Node, events: int, change: SpanChange, conditions: Conditions) -> Node:
+    def after_any(self, node: Node, events: int, change: SpanChange, lasting: float) -> Node:
         """Return the gate for what follows when any one of `events` takes `node` down.
 
         None of them may be among the `repeated_events`. The gate then grows in step with `node`.
@@ -158,21 +138,21 @@ class Rewriter:
             if each.count == 1 or all(trigger is NEVER for trigger in triggers):
                 started[each] = tree.any_of(triggers)
             else:
-                started[each] = self._completed_by_one(each, triggers, conditions)
+                started[each] = self._completed_by_one(each, triggers, lasting)
         return started.get(node, NEVER)
 
-    def _completed_by_one(self, gate: Gate, triggers: list[Node], conditions: Conditions) -> Node:
+    def _completed_by_one(self, gate: Gate, triggers: list[Node], lasting: float) -> Node:
         """One child's trigger makes up the gate's count, together with the other children's conditions."""
         tree = self._tree
         if gate.count == sum(gate.weights) <= 3:
             return tree.any_of(
                 tree.all_of(
-                    trigger, *(self.as_conditions(c, conditions) for c in gate.children if c is not child)
+                    trigger, *(self.as_conditions(c, lasting) for c in gate.children if c is not child)
                 )
                 for child, trigger in zip(gate.children, triggers, strict=True)
                 if trigger is not NEVER
             )
-        met = [self.as_conditions(child, conditions) for child in gate.children]
+        met = [self.as_conditions(child, lasting) for child in gate.children]
         either = [tree.any_of(pair) for pair in zip(met, triggers, strict=True)]
         parts = [tree.any_of(triggers), tree.rebuilt(gate, either)]
         if (rest := gate.count - max(gate.weights)) > 0:
@@ -188,19 +168,15 @@ class Rewriter:
         if node.support & events:
             yield from reachable([node], lambda n: [c for c in _gate_children(n) if c.support & events])
 
-    def as_conditions(self, node: Node, conditions: Conditions) -> Node:
-        """Return `node` with all its events read as conditions, which start no outage."""
-        known = self._conditions.setdefault(conditions, {})
+    def as_conditions(self, node: Node, lasting: float) -> Node:
+        """Return `node` with all its events read as conditions, which start no outage. Each must be `lasting` so long."""
+        known = self._conditions.setdefault(lasting, {})
         if node in known:
             return known[node]
-        lags = {lag.event: lag for lag in conditions.lags}
 
-        def as_condition(event: Event, span: Span) -> Span | None:
-            if span.is_condition or not (rest := span.delayed(self._clock, conditions.lasting)):
-                return span if span.is_condition else None
-            if event in lags:
-                return rest._replace(is_condition=True, lag=lags[event].hours, linger=lags[event].linger)
-            return rest._replace(is_condition=True)
+        def as_condition(_: Event, span: Span) -> Span | None:
+            rest = span if span.is_condition else span.delayed(self._clock, lasting)
+            return rest and rest._replace(is_condition=True)
 
         return self._mapped(node, as_condition, known)
 

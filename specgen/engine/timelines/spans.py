@@ -18,11 +18,6 @@ class Span(NamedTuple):
     least_length: float = 0.0  # unless this is 0, the span exists only for failures that last longer
     # A condition stands for the state of one event at the moment when another failed. It starts no outage.
     is_condition: bool = False
-    is_repaired: bool = False  # the span leaves out the time before the repair
-    # A condition with a lag was met at some moment in the last `lag` hours. It goes with the event's other
-    # spans only as often as the event is still down, or was repaired less than `linger` ago.
-    lag: float = 0.0
-    linger: float = 0.0
     lead: float = 0.0  # how long users have already been waiting when the span starts
 
     def covers(self, age: float) -> bool:

@@ -9,7 +9,7 @@ one just before and one just after, with the flow between them as their rates.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import accumulate, pairwise, product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from specgen.engine.solving.outage_lengths import Lengths, OutageClass, rate_between, transformed
@@ -58,13 +58,8 @@ class Timeline:
         self._onsets = [onset for age in sorted({s.start for s in spans}) for onset in self._onsets_at(age)]
         lasting = [cell.state for cell in self._cells]
         passing = [state for onset in self._onsets for state in onset[:2] if state not in lasting]
-        self._long_down = _bits(span.until == _INF and not span.is_repaired for span in spans)
-        lags = sorted({(span.lag, span.linger) for span in spans if span.lag})
-        self._lags = [
-            (lag, _bits((s.lag, s.linger) >= lag for s in spans)) for lag in lags
-        ]  # with the longer
-        parted = [state & part for _, bits in self._lags for state in lasting for part in (bits, ~bits)]
-        self.states = [*dict.fromkeys(filter(None, [*passing, *lasting, *parted, self._long_down])), 0]
+        self._long_down = _bits(span.until == _INF for span in spans)
+        self.states = [*dict.fromkeys(filter(None, [*passing, *lasting, self._long_down])), 0]
         self._index = {state: index for index, state in enumerate(self.states)}
 
     @property
@@ -80,7 +75,7 @@ class Timeline:
         )
         repairs = _ranges(
             {-_INF, 0.0, _INF, *(span.after for span in spans)},
-            lambda low, high: (high <= span.after and (low >= 0 or not span.is_repaired) for span in spans),
+            lambda low, high: (high <= span.after for span in spans),
         )
         for (since, by_repair), (age, by_age), (length, by_length) in product(repairs, ages, self._lengths()):
             is_possible = plus(since[0], length[0]) < age[1] and age[0] < plus(since[1], length[1])
@@ -93,12 +88,9 @@ class Timeline:
 
     def _onsets_at(self, age: float) -> Iterator[_Onset]:
         spans = self._spans
-        starting = _bits(span.start == age and not (span.is_condition or span.is_repaired) for span in spans)
+        starting = _bits(span.start == age and not span.is_condition for span in spans)
         # For each span that began earlier, the length that a failure needs for the span to last until now.
-        needed = [
-            self._clock.minus(age, s.after) if s.start < age <= s.until and not s.is_repaired else _INF
-            for s in spans
-        ]
+        needed = [self._clock.minus(age, s.after) if s.start < age <= s.until else _INF for s in spans]
         for lengths, allowed in self._lengths(*(length for length in needed if length > 0)):
             if starting & allowed:
                 before = allowed & _bits(length <= lengths[0] for length in needed)
@@ -110,10 +102,9 @@ class Timeline:
         time[self.long_down] = lengths.lingering
         # Only the latest failure has a state. If its phases do not all fit, the earliest are kept.
         idle = 1 - lengths.lingering
-        wholes = [sum(each.down for each in _time_in(lengths.classes, [cell], times)) for cell in self._cells]
-        for state, whole in self._pieces(wholes, lengths, times):
-            share = min(idle, whole)
-            time[self._index[state]] += share
+        for cell in self._cells:
+            share = min(idle, sum(each.down for each in _time_in(lengths.classes, [cell], times)))
+            time[self._index[cell.state]] += share
             idle -= share
         time[-1] = idle
         rate = lengths.rate
@@ -123,50 +114,9 @@ class Timeline:
             inflow[self._index[after]] += part
         return Shares(time, inflow)
 
-    def _pieces(self, wholes: Sequence[float], lengths: Lengths, times: Times) -> Iterator[tuple[int, float]]:
-        """Yield the states that each cell's time goes to. Spans with a lag can hold apart from the others."""
-        if not self._lags:
-            yield from zip((cell.state for cell in self._cells), wholes, strict=True)
-            return
-        together = [self._together(lag, bits, wholes, lengths, times) for lag, bits in self._lags]
-        apart = [0, *(bits for _, bits in self._lags[::-1])]
-        for cell, whole, *shares in zip(self._cells, wholes, *together, strict=True):
-            steps = [earlier - later for earlier, later in pairwise([*accumulate([1.0, *shares], min), 0.0])]
-            for part, lagged in zip(reversed(steps), apart, strict=True):
-                for state in filter(None, (cell.state & ~lagged, cell.state & lagged)):
-                    yield state, whole * part
-
-    def _together(
-        self, lag: tuple[float, float], spans: int, wholes: Sequence[float], lengths: Lengths, times: Times
-    ) -> list[float]:
-        """Return, for each cell, the share of its time in which the `spans` with a lag hold in it.
-
-        For the rest of that time they hold by themselves. A failure of a minute ago was hardly there at a
-        moment of the last hour, so the young cells hand most of their share to the others.
-        """
-        hours, linger = times[lag[0]], times[lag[1]]
-        mean = _still_felt(lengths, hours, linger)
-        caps = [(times[cell.ages[0]] + times[cell.ages[1]]) / 2 / hours for cell in self._cells]
-        held = [
-            (cap, whole)
-            for cell, cap, whole in zip(self._cells, caps, wholes, strict=True)
-            if cell.state & spans
-        ]
-        handed = sum((mean - cap) * whole for cap, whole in held if cap < mean)
-        older = sum(whole for cap, whole in held if cap >= mean)
-        return [cap if cap < mean else min(1.0, mean + handed / (older or 1.0)) for cap in caps]
-
     def time_in(self, states: set[int], classes: Sequence[OutageClass], times: Times) -> list[OutageClass]:
         """Return how long each failure keeps the event in the states that have these numbers."""
         return _time_in(classes, [cell for cell in self._cells if self._index[cell.state] in states], times)
-
-
-def _still_felt(lengths: Lengths, lag: float, linger: float) -> float:
-    """Return the chance that what was down within the last `lag` hours is down, or just repaired."""
-    rest, felt = lag - linger, lengths.lingering * lag
-    for each in lengths.classes:
-        felt += each.down * (linger - each.length * math.expm1(-rest / each.length)) if each.down else 0.0
-    return felt / (lag * lengths.down) if lag * lengths.down else 1.0
 
 
 def _time_in(classes: Sequence[OutageClass], cells: Sequence[_Cell], times: Times) -> list[OutageClass]:

@@ -1,9 +1,10 @@
 """Makes the nodes of one fault tree, and simplifies its gates as they are made."""
 
 import math
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
 
+from specgen.engine.scope import NeedsSampling
 from specgen.engine.timelines.spans import DOWN, Span
 from specgen.engine.tree.nodes import (
     NEVER,
@@ -14,9 +15,9 @@ from specgen.engine.tree.nodes import (
     MaintenanceRun,
     Node,
     Outcome,
+    Overhead,
     Phase,
     Share,
-    StepChange,
 )
 from specgen.engine.tree.walks import (
     series_parts,
@@ -36,17 +37,21 @@ class FaultTree:
         self.runs = 0  # a bit for each maintenance run
         self.stepping_runs = 0  # the same, for those that have more than one phase
         self._made: dict[object, Node] = {}
-        self._count = 0
+        self._count = self._overheads = 0
+        self.most_nodes = math.inf  # while it is built; past so many with phases, the design is sampled
 
     def numbered(self, node: N) -> N:
         self._count += 1
+        if self._count > self.most_nodes and self.phased:
+            raise NeedsSampling("its shared failures have too many effects to follow one by one")
         node.number = self._count
         return node
 
     def add(self, event: E) -> E:
         event.support = 1 << len(self.events)
         self.events.append(event)
-        if isinstance(event, Draw | Share | StepChange):
+        self._overheads |= event.support if isinstance(event, Overhead | Draw) else 0
+        if isinstance(event, Draw | Share):
             self.chance_events |= event.support
         elif isinstance(event, MaintenanceRun):
             self.runs |= event.support
@@ -58,6 +63,10 @@ class FaultTree:
             lowest = support & -support
             support ^= lowest
             yield self.events[lowest.bit_length() - 1]
+
+    def holds_overheads(self, support: int) -> bool:
+        """Whether a restore or a failover is among the events whose bits are set."""
+        return bool(support & self._overheads)
 
     def runs_in(self, support: int) -> list[MaintenanceRun]:
         return [each for each in self.events_in(support & self.runs) if isinstance(each, MaintenanceRun)]
@@ -108,14 +117,11 @@ class FaultTree:
             self._made[key] = self.numbered(Gate(*key))
         return self._made[key]
 
-    def split(self, node: Node, events: int, closed: Container[Node] = ()) -> tuple[Node, Node]:
-        """Return `node` as two parts in series: one without any of `events`, and the rest.
-
-        The gates that are `closed` are not looked into, and go with the first part.
-        """
+    def split(self, node: Node, events: int) -> tuple[Node, Node]:
+        """Return `node` as two parts in series: one without any of `events`, and the rest."""
 
         def holds_events(part: Node) -> bool:
-            return bool(part.support & events) and part not in closed
+            return bool(part.support & events)
 
         parts = series_parts(node, holds_events)
         return self.any_of(p for p in parts if not holds_events(p)), self.any_of(filter(holds_events, parts))

@@ -83,37 +83,18 @@ class SharedRepairGroup(Event):
         self.count, self.size = block.spares + 1, block.size
 
 
-class CrewedRest(Event):
-    """Too many are down among the like members of a `queue` that are left while `out` are in maintenance."""
-
-    def __init__(self, queue: SharedRepairGroup, out: int) -> None:
-        self.queue, self.block, self.count, self.size = (
-            queue,
-            queue.block,
-            queue.count - out,
-            queue.size - out,
-        )
-
-    @property
-    def inputs(self) -> tuple[Node, ...]:
-        return (self.queue,)
-
-
-Copies = KOutOfN | SharedRepairGroup | CrewedRest
+Copies = KOutOfN | SharedRepairGroup
 """An event that is true while at least `count` of `size` members of a group are down."""
 
 
 class MaintenanceRun(Event):
-    """A maintenance task, which starts once in each `period`. Each of its steps `takes` so many hours.
-
-    A cycle is a few steps that repeat without a pause. It stands for the many like steps of a long run.
-    """
+    """A maintenance task, which starts once in each `period`. Each of its steps `takes` so many hours."""
 
     cause = "maintenance"
 
-    def __init__(self, task: MaintenanceTask, period: float, takes: float, *, is_cycle: bool = False) -> None:
-        self.task, self.period, self.takes, self.is_cycle = task, period, takes, is_cycle
-        self.steps: dict[int, int] = {}  # the first step of each stretch that the tree reads, and its length
+    def __init__(self, task: MaintenanceTask, period: float, takes: float) -> None:
+        self.task, self.period, self.takes = task, period, takes
+        self.steps: set[int] = set()  # those that the tree reads
 
 
 class Share(Event):
@@ -196,7 +177,6 @@ class Group:
         self.core = core  # more than `spares` members are down, leaving `common` aside
         self.structure = core  # `core` or `common`, once the builder has joined them
         self.restored = core  # `structure`, or the restore that follows it
-        self.shortages: tuple[tuple[Node, int], ...] = ()  # so many folded copies are out while each is true
         self.queue: SharedRepairGroup | None = None  # set where the members share repair crews
         self.passed_up: Node = NEVER  # what users feel of the members' own failovers
         self.overheads: dict[Cause, Node] = {}
@@ -277,21 +257,6 @@ class Shortfall(Overhead):
     @property
     def inputs(self) -> tuple[Node, ...]:
         return (self.waits,)
-
-
-class StepChange(Overhead):
-    """A rolling task hands back a copy that has failed, and takes a good one, so that too many are down.
-
-    It takes no time but that of the restores, since `copies` already holds the downtime that follows.
-    """
-
-    def __init__(self, copies: Copies, at_once: int, changes: float) -> None:
-        super().__init__("maintenance", copies.block)
-        self.copies, self.at_once, self.changes = copies, at_once, changes  # of step, in an hour
-
-    @property
-    def inputs(self) -> tuple[Node, ...]:
-        return (self.copies,)
 
 
 def overlap_of(nodes: Iterable[Node]) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """Rebuilding gates over other leaves, some of which may be known to be true or false."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 
 from specgen.engine.tree.fault_tree import FaultTree
 from specgen.engine.tree.nodes import NEVER, Gate, Node
@@ -17,17 +17,14 @@ def substituted(
     events: int,
     *,
     other: Node | None = None,
-    closed: Container[Node] = (),
 ) -> dict[Node, Known]:
     """Return what each node becomes when the gates that hold any of `events` are built over new leaves.
 
-    The remaining gates, and those that are `closed`, stay as they are, or become `other`.
+    The remaining gates stay as they are, or become `other`.
     """
 
     def below(node: Node) -> tuple[Node, ...]:
-        return (
-            node.children if isinstance(node, Gate) and node.support & events and node not in closed else ()
-        )
+        return node.children if isinstance(node, Gate) and node.support & events else ()
 
     made: dict[Node, Known] = {}
     for node in reachable(roots, below):

@@ -1,6 +1,6 @@
 """Ways to go through a fault tree. None of them recurses, so a tree can have any depth."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from operator import attrgetter, or_
 
@@ -20,11 +20,9 @@ def reachable(roots: Iterable[Node], below: Callable[[Node], Iterable[Node]]) ->
     return sorted(seen, key=attrgetter("number"))
 
 
-def gates_under(node: Node, closed: Container[Node] = ()) -> list[Node]:
-    """Return the gates and leaves of `node`, children first, and do not open those that are `closed`."""
-    return reachable(
-        [node], lambda each: each.children if isinstance(each, Gate) and each not in closed else ()
-    )
+def gates_under(node: Node) -> list[Node]:
+    """Return the gates and leaves of `node`, children first."""
+    return reachable([node], lambda each: each.children if isinstance(each, Gate) else ())
 
 
 def taken_down_by(node: Node) -> tuple[Node, ...]:

@@ -11,6 +11,8 @@ from specgen.gate.outcomes import Finding, Verdict
 from specgen.messages import Location, SpecError, listed, quoted
 from specgen.spec.types import ON_TARGET_TOLERANCE, Scenario, Spec, Target
 
+_SAMPLING_NOISE = 0.05  # of excluded downtime, which is the difference between two sampled figures
+
 
 def lowered_targets(old: Spec, new: Spec, verdict: Verdict, base: str) -> Iterator[Finding]:
     """The verdict and those of its journeys must have their baselines."""
@@ -68,8 +70,9 @@ def grown_exclusions(former: Model, verdict: Verdict, base: str, allowance: floa
         yield verdict.finding("base", "notice", text)
         return
     limit = (former.top.down + then) * (1 + allowance) * (1 + ON_TARGET_TOLERANCE)
+    is_sampled = isinstance(then, formats.Rough) or isinstance(verdict.excluded, formats.Rough)
     if (
-        verdict.excluded > then * (1 + ON_TARGET_TOLERANCE)
+        verdict.excluded > then * (1 + (_SAMPLING_NOISE if is_sampled else ON_TARGET_TOLERANCE))
         and verdict.unavailability + verdict.excluded > limit
     ):
         text = (

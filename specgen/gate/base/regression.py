@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from specgen import formats
 from specgen.changes.difference import changes_affecting, growth_text
+from specgen.engine.methods import by_one_method, solve
 from specgen.engine.model import Model
 from specgen.gate.base.lookup import (
     FormerFile,
@@ -35,7 +36,14 @@ from specgen.spec.types import ON_TARGET_TOLERANCE, Member, Spec
 _CHANGES_SHOWN = 3
 
 
-def against_base(outcome: Outcome, names: Sequence[str], spec: Spec, base: str, allowance: float) -> Outcome:
+def against_base(
+    outcome: Outcome,
+    names: Sequence[str],
+    spec: Spec,
+    models: Mapping[str, Model],
+    base: str,
+    allowance: float,
+) -> Outcome:
     """Add the comparison with the base. Skipping it is at least a warning, unless the spec is truly new."""
     found, verdicts = list(outcome.findings), outcome.verdicts
     is_compared = False
@@ -53,7 +61,10 @@ def against_base(outcome: Outcome, names: Sequence[str], spec: Spec, base: str, 
             with _reporting_problems(found, outcome.path, base):
                 if former := load_former(file, outcome.path):
                     baselines = _baselines(former.spec, spec)
-                    compared = [_with_baselines(spec, each, baselines) for each in outcome.verdicts]
+                    compared = [
+                        _with_baselines(models[each.architecture], each, baselines)
+                        for each in outcome.verdicts
+                    ]
                     found += _notes(former, spec, baselines, base)
                     found += _comparison(former.spec, spec, baselines, compared, base, allowance)
                     verdicts = tuple(map(_with_strictest, verdicts, compared))
@@ -88,21 +99,26 @@ def _reporting_problems(found: list[Finding], path: str, base: str) -> Iterator[
         found.append(Finding("base", "warning", Location(path), text))
 
 
-def _with_baselines(new: Spec, verdict: Verdict, baselines: Mapping[str, Model]) -> Verdict:
+def _with_baselines(new: Model, verdict: Verdict, baselines: Mapping[str, Model]) -> Verdict:
     if not (former := baselines.get(verdict.architecture)):
         return verdict
     name = former.architecture.name
-    then, now = former.architecture.journey_bodies, new.architectures[verdict.architecture].journey_bodies
+    then, now = former.architecture.journey_bodies, new.architecture.journey_bodies
     removed = {journey: body for journey, body in then.items() if journey not in now}
     added = {journey: body for journey, body in now.items() if journey not in then}
     pairs = {journey: journey for journey in now if journey in then} | renames(
-        former.spec, removed, new, added
+        former.spec, removed, new.spec, added
     )
+    former, new = by_one_method(former, new)
+
+    def baseline(old: Model, judged: Model, journey: str | None) -> Baseline:
+        return Baseline(name, old.top.down, journey, judged.top.down, judged.noise_against(old))
+
     found: dict[str | None, Baseline] = {
-        journey: Baseline(name, former.journeys[was].top.down, was) for journey, was in pairs.items()
+        journey: baseline(former.journeys[was], new.journeys[journey], was) for journey, was in pairs.items()
     }
     journeys = tuple(each._replace(baseline=found.get(each.journey)) for each in verdict.journeys)
-    return verdict._replace(baseline=Baseline(name, former.top.down), journeys=journeys)
+    return verdict._replace(baseline=baseline(former, new, None), journeys=journeys)
 
 
 def _with_strictest(verdict: Verdict, other: Verdict) -> Verdict:
@@ -171,7 +187,7 @@ def _baselines(old: Spec, new: Spec) -> dict[str, Model]:
     """Map each judged architecture to the architecture at the base that it replaces."""
 
     def measured(name: str) -> Model:
-        return Model(old, old.architectures[name])
+        return solve(old, old.architectures[name])
 
     def only_in(spec: Spec, other: Spec) -> dict[str, Member]:
         return {
@@ -214,8 +230,14 @@ def _notes(former: FormerSpec, new: Spec, baselines: Mapping[str, Model], base: 
 def _regression(old: Spec, new: Spec, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
     if not (baseline := verdict.baseline):
         return
-    name, now, then = verdict.architecture, verdict.unavailability, baseline.unavailability
-    if now <= then * (1 + allowance) * (1 + ON_TARGET_TOLERANCE):
+    name, now, then = verdict.architecture, baseline.now, baseline.unavailability
+    if now <= then * (1 + allowance) * (1 + ON_TARGET_TOLERANCE) + baseline.noise:
+        if baseline.noise and then and now + baseline.noise > then * (1 + allowance):
+            text = (
+                f"{verdict.subject} shows no regression since {base}, but both sides are sampled, so a change "
+                f"of less than {formats.share(baseline.noise / then)} in its downtime could not have been seen"
+            )
+            yield verdict.finding("base", "notice", text)
         return
     former = verdict._replace(architecture=baseline.architecture, journey=baseline.journey)
     whose = "" if former.key == verdict.key else f" for {former.subject}"

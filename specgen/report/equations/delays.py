@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.solving.outage_lengths import Lengths, OutageClass, fitted
 from specgen.engine.tree.nodes import Node
 from specgen.formats import duration
@@ -28,7 +28,7 @@ _CLOSE = 0.01  # a simpler formula serves if it is this close
 _NEGLIGIBLE = 0.002  # as a share of the rate, or of the downtime
 
 
-def outages_of(model: Model, node: Node) -> Sequence[OutageClass]:
+def outages_of(model: FormulaModel, node: Node) -> Sequence[OutageClass]:
     return fitted(model.outage_lengths(node).classes, model.steady_state(node)).classes
 
 

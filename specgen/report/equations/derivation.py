@@ -8,7 +8,9 @@ from specgen import formats
 from specgen.analysis.explanation import Analysis
 from specgen.analysis.independence import assuming_independence
 from specgen.analysis.labels import labels_of
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.model import Model
+from specgen.engine.queries.findings import causes
 from specgen.engine.solving.outage_lengths import OutageClass
 from specgen.engine.solving.steady_state import SteadyState, any_down
 from specgen.engine.tree.nodes import NEVER, Group, overlap_of
@@ -35,13 +37,13 @@ _MOST_GROUPS, _MOST_SERIES, _MOST_TERMS = 6, 3, 6
 
 
 def derivation(
-    analysis: Analysis, idle: Model | None = None, later: Sequence[Step] = ()
+    analysis: Analysis, idle: FormulaModel | None = None, later: Sequence[Step] = ()
 ) -> tuple[list[Step], int]:
     """Return the steps, and the number of blocks that have too little downtime to get a step.
 
     The blocks are derived from `idle`, the model without maintenance. The `later` steps follow them.
     """
-    model = idle or analysis.model
+    model = idle or analysis.model.formulas
     top = model.spec.resolve(model.architecture.body)
     digits = max(DIGITS, formats.digits_to_tell(analysis.model.top.down, model.architecture.target))
     inner = [item for item in model.structure.parts if isinstance(item, Block) and item is not top]
@@ -61,7 +63,7 @@ def derivation(
     return [step for step in steps if step.equations], left_out
 
 
-def _journeys_step(model: Model, digits: int) -> Step:
+def _journeys_step(model: FormulaModel, digits: int) -> Step:
     sheet, shares = Worksheet(digits), model.architecture.journey_shares
     parts = {name: share * model.journeys[name].top.down for name, share in shares.items()}
     largest = sorted(parts, key=lambda name: -parts[name])[:_MOST_TERMS]
@@ -84,7 +86,7 @@ def _journeys_step(model: Model, digits: int) -> Step:
     return Step("The whole architecture", text, tuple(sheet.equations))
 
 
-def _largest(model: Model, blocks: Sequence[Block], most: int) -> list[tuple[Step, list[Block]]]:
+def _largest(model: FormulaModel, blocks: Sequence[Block], most: int) -> list[tuple[Step, list[Block]]]:
     """Return steps for the blocks with the most downtime. Blocks with identical equations share a step."""
 
     def own_downtime(block: Block) -> float:
@@ -103,13 +105,13 @@ def _largest(model: Model, blocks: Sequence[Block], most: int) -> list[tuple[Ste
     return list(found.values())
 
 
-def _naming_identical_blocks(model: Model, step: Step, others: Sequence[Block]) -> Step:
+def _naming_identical_blocks(model: FormulaModel, step: Step, others: Sequence[Block]) -> Step:
     names = labels_of(model.spec).listed(map(labels_of(model.spec).name, others))
     text = f"{step.text} The same formulas and numbers hold for {names}."
     return step._replace(text=text) if others else step
 
 
-def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
+def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> Step:
     sheet, structure = Worksheet(digits), model.structure
     state, group = model.steady_state(structure.parts[block].down), structure.groups.get(block)
     parts = [structure.parts.get(model.spec.resolve(member)) for member in block.parts]
@@ -134,7 +136,7 @@ def _block_step(model: Model, block: Block, title: str, digits: int) -> Step:
     return Step(title, text, tuple(sheet.equations))
 
 
-def _group_terms(model: Model, group: Group, sheet: Worksheet) -> list[Symbol]:
+def _group_terms(model: FormulaModel, group: Group, sheet: Worksheet) -> list[Symbol]:
     """Add a group's equations to the sheet, and return the unavailabilities that add up to its own."""
     terms = FailureEquations(model, group, sheet).terms()
     if group.block.failover:
@@ -151,7 +153,7 @@ def _group_terms(model: Model, group: Group, sheet: Worksheet) -> list[Symbol]:
     return terms
 
 
-def _outages(model: Model, block: Block) -> list[tuple[str, Sequence[OutageClass]]]:
+def _outages(model: FormulaModel, block: Block) -> list[tuple[str, Sequence[OutageClass]]]:
     """Return the outages that a block would have without its ride-through, by what causes them."""
     group, labels = model.structure.groups.get(block), labels_of(model.spec)
     parts = block.depends_on if group else block.parts
@@ -174,11 +176,11 @@ def describe_group(block: Block) -> str:
     return ", ".join(facts)
 
 
-def _states(model: Model, members: Sequence[Member]) -> list[SteadyState]:
+def _states(model: FormulaModel, members: Sequence[Member]) -> list[SteadyState]:
     return [model.steady_state(model.structure.parts[model.spec.resolve(member)].down) for member in members]
 
 
-def _series(model: Model, block: Block, sheet: Worksheet, *, is_exact: bool) -> str:
+def _series(model: FormulaModel, block: Block, sheet: Worksheet, *, is_exact: bool) -> str:
     """Add the equations of a series to the sheet, and return the text that introduces them."""
     state = model.steady_state(model.structure.parts[block].down)
     derive = partial(sheet.derive, is_exact=is_exact)
@@ -216,11 +218,32 @@ def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
     claimed, real = map(formats.downtime, (assuming_independence(model), analysis.metrics.causes["failure"]))
     outcome = f"claim {claimed} a year from failures alone, where the model gives {real}"
     text = (
-        "Some parts fail together, so no simple formula is exact. The model solves the whole structure. "
+        "Some parts fail together, so no simple formula is exact. The model takes the whole structure into account. "
         "As a check, this adds up the chances P of the likeliest ways to go down (cut sets). Treating all "
         f"failures as independent would {'make no difference here' if claimed == real else outcome}."
     )
     yield Step("Shared parts", text, tuple(sheet.equations))
+
+
+def sampling_step(model: Model, simplified: FormulaModel) -> Step:
+    """Return the step that leads from the simplified design, which the earlier steps derive, to the sample."""
+    sheet, parts = Worksheet(), causes(model.stages())
+    planned = parts.pop("maintenance")
+    terms = [
+        symbol(f"U_{n}", part, f"sampled downtime from {formats.CAUSES_IN_SENTENCES[cause]}s")
+        for n, (cause, part) in enumerate(parts.items(), 1)
+        if part
+    ]
+    if terms:
+        sheet.derive(
+            "Without maintenance" if planned else "Unavailability", "U_0" if planned else "U", total(terms)
+        )
+    text = (
+        "The steps above take each failover and restore as independent of all else, and come to "
+        f"{formats.downtime(simplified.top.down)} a year. Sampling plays the failures out with all their "
+        f"effects, and gives {formats.downtime(sum(parts.values()))}{' without maintenance' * bool(planned)}."
+    )
+    return Step("What sampling finds", text, tuple(sheet.equations))
 
 
 def _result_step(model: Model, digits: int) -> Step:

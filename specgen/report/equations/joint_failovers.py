@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from specgen import formats
 from specgen.analysis.labels import labels_of
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.tree.nodes import Failure, Increment, KOutOfN, SharedRepairGroup
 from specgen.engine.tree.walks import components_under
 from specgen.messages import SpecError
@@ -61,12 +61,12 @@ class _SharedFailure(NamedTuple):
         return self.together - self.separately
 
 
-def correction(model: Model, *, is_without_maintenance: bool = False) -> Correction | None:
+def correction(model: FormulaModel, *, is_without_maintenance: bool = False) -> Correction | None:
     """Return the correction, or None if it is too small to matter."""
     if not (shared := _shared_components(model)):
         return None
     try:
-        separate = Model(model.spec, model.architecture, as_independent=True)
+        separate = FormulaModel(model.spec, model.architecture, is_simplified=True)
     except SpecError:  # too large to solve in that form
         return None
     if abs(model.top.down - separate.top.down) <= _SMALLEST_CORRECTION * model.top.down:
@@ -78,7 +78,7 @@ def correction(model: Model, *, is_without_maintenance: bool = False) -> Correct
     return Correction(_sentence(model, separate, failures, downtime), _step(model, separate, failures))
 
 
-def _shared_components(model: Model) -> list[Component]:
+def _shared_components(model: FormulaModel) -> list[Component]:
     """Return the components whose failures have several effects, those that start most failovers first."""
     tree = model.structure.tree
     kinds = Failure | KOutOfN | Increment | SharedRepairGroup
@@ -92,7 +92,7 @@ def _shared_components(model: Model) -> list[Component]:
     return sorted(failing, key=lambda each: -each.figures.frequency * max(1, groups_hit[each]))[:_MOST_TRIED]
 
 
-def _costs(model: Model, components: Sequence[Component]) -> list[float]:
+def _costs(model: FormulaModel, components: Sequence[Component]) -> list[float]:
     """Return the unavailability that is saved as one component after another stops failing.
 
     An outage that takes two of them thus counts only for the first.
@@ -102,7 +102,9 @@ def _costs(model: Model, components: Sequence[Component]) -> list[float]:
     return [max(0.0, before.down - after.down) for before, after in pairwise([model.top, *states])]
 
 
-def _largest_failures(model: Model, separate: Model, shared: Sequence[Component]) -> list[_SharedFailure]:
+def _largest_failures(
+    model: FormulaModel, separate: FormulaModel, shared: Sequence[Component]
+) -> list[_SharedFailure]:
     together, separately = (
         dict(zip(shared, _costs(each, shared), strict=True)) for each in (model, separate)
     )
@@ -123,7 +125,7 @@ def _largest_failures(model: Model, separate: Model, shared: Sequence[Component]
     return [each for each in found[:_MOST_LINES] if abs(each.added) > _SMALLEST_LINE * abs(found[0].added)]
 
 
-def _waits(model: Model, component: Component) -> tuple[_Wait, ...]:
+def _waits(model: FormulaModel, component: Component) -> tuple[_Wait, ...]:
     """Return the failovers that a failure of the component starts by itself."""
     found: dict[tuple[float, float], list[Block]] = {}
     for block, group in model.structure.groups.items():
@@ -138,12 +140,14 @@ def _waits(model: Model, component: Component) -> tuple[_Wait, ...]:
     return tuple(_Wait(*key, tuple(found[key])) for key in sorted(found, reverse=True))
 
 
-def _names(model: Model, parts: Sequence[Component | Block]) -> str:
+def _names(model: FormulaModel, parts: Sequence[Component | Block]) -> str:
     labels = labels_of(model.spec)
     return labels.listed([labels.name(each) if isinstance(each, Block) else each.name for each in parts], 4)
 
 
-def _sentence(model: Model, separate: Model, failures: Sequence[_SharedFailure], downtime: str) -> str:
+def _sentence(
+    model: FormulaModel, separate: FormulaModel, failures: Sequence[_SharedFailure], downtime: str
+) -> str:
     is_lower = model.top.down < separate.top.down
     main = next((each for each in failures if (each.added < 0) == is_lower), failures[0])
     outcome = (
@@ -158,7 +162,7 @@ def _sentence(model: Model, separate: Model, failures: Sequence[_SharedFailure],
     )
 
 
-def _step(model: Model, separate: Model, failures: Sequence[_SharedFailure]) -> Step:
+def _step(model: FormulaModel, separate: FormulaModel, failures: Sequence[_SharedFailure]) -> Step:
     lines = _Lines(model)
     meaning = "the unavailability if each group's failovers and restores were independent of all else"
     corrected: Expression = symbol("U_separate", separate.top.down, meaning)
@@ -181,7 +185,7 @@ def _step(model: Model, separate: Model, failures: Sequence[_SharedFailure]) -> 
 class _Lines:
     """Writes one line of the correction for each shared failure."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: FormulaModel) -> None:
         self._model, self.sheet = model, Worksheet()
         self._numbers: dict[_Wait, int] = {}
 

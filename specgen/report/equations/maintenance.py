@@ -13,8 +13,10 @@ from statistics import fmean
 from specgen import formats
 from specgen.analysis.explanation import every_part
 from specgen.analysis.labels import labels_of
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.maintenance.costs import TaskCost
 from specgen.engine.model import Model
+from specgen.engine.scope import NeedsSampling
 from specgen.engine.tree.nodes import NEVER, Group
 from specgen.report.equations.expressions import (
     NOTABLE_DEVIATION,
@@ -35,14 +37,18 @@ _MOST_TASKS, _MOST_GROUPS = 6, 4
 _NEGLIGIBLE = 0.005  # as a share of the figure that a term is part of
 
 
-def without_maintenance(model: Model) -> Model:
+def without_maintenance(model: Model) -> FormulaModel:
     """Return the model that the steps before those of maintenance derive."""
-    if all(task.excluded is not None for task in model.spec.tasks_of(model.architecture.body)):
-        return model
-    return Model(replace(model.spec, maintenance={}), model.architecture, every_part)
+    tasks = model.spec.tasks_of(model.architecture.body)
+    if model.method == "sampled" or all(task.excluded is not None for task in tasks):
+        return model.formulas
+    try:
+        return FormulaModel(replace(model.spec, maintenance={}), model.architecture, every_part)
+    except NeedsSampling:
+        return FormulaModel(model.spec, model.architecture, every_part, is_simplified=True)
 
 
-def maintenance_steps(model: Model, idle: Model, costs: Sequence[TaskCost]) -> list[Step]:
+def maintenance_steps(model: Model, idle: FormulaModel, costs: Sequence[TaskCost]) -> list[Step]:
     """Return a step for each costly task, and one for the sum. `idle` is the model without maintenance."""
     costly = sorted((each for each in costs if each.downtime), key=_counted_and_costly_first)[:_MOST_TASKS]
     steps = [_Task(idle, cost).step(f"M_{number}") for number, cost in enumerate(costly, 1)]
@@ -54,8 +60,9 @@ def maintenance_steps(model: Model, idle: Model, costs: Sequence[TaskCost]) -> l
     if not counted:
         return steps
     sheet = Worksheet()
-    summed = total([symbol("U_0", idle.top.down, "the model's unavailability without maintenance"), *counted])
-    rest = model.top.down - idle.top.down - sum(c.downtime for c in costly if c.task.excluded is None)
+    without = model.stages()["failover_fault"].down if model.method == "sampled" else idle.top.down
+    summed = total([symbol("U_0", without, "the model's unavailability without maintenance"), *counted])
+    rest = model.top.down - without - sum(c.downtime for c in costly if c.task.excluded is None)
     if rest > _NEGLIGIBLE * model.top.down:
         summed += symbol("U_rest", rest, "the other tasks, in the model")
     elif rest < -_NEGLIGIBLE * model.top.down:
@@ -72,7 +79,7 @@ def _counted_and_costly_first(cost: TaskCost) -> tuple[bool, float]:
 class _Task:
     """The equations of one task."""
 
-    def __init__(self, idle: Model, cost: TaskCost) -> None:
+    def __init__(self, idle: FormulaModel, cost: TaskCost) -> None:
         self._idle, self._cost, self._task, self._sheet = idle, cost, cost.task, Worksheet()
         self._period = hours("P", cost.task.every.value, "time from one run to the next")
         self._step = hours("t", cost.task.takes.value, "time for one step")

@@ -72,7 +72,7 @@ class OutlineBuilder:
         part = self._model.structure.parts.get(item)
         if isinstance(item, Component) or part is None:
             return item.figures.unavailability if isinstance(item, Component) else 0.0
-        return self._model.steady_state(part.down).down
+        return self._model.of_block(item).down
 
     def _item(self, member: Member, depth: int) -> Item:
         item = self._spec.resolve(member)

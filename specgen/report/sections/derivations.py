@@ -6,7 +6,7 @@ from typing import NamedTuple
 from specgen.analysis.explanation import Analysis
 from specgen.analysis.prose import findings as prose
 from specgen.report import tables
-from specgen.report.equations.derivation import derivation
+from specgen.report.equations.derivation import derivation, sampling_step
 from specgen.report.equations.joint_failovers import correction
 from specgen.report.equations.maintenance import maintenance_steps, without_maintenance
 from specgen.report.equations.step_views import step_view
@@ -15,6 +15,10 @@ from specgen.report.view import StepView
 
 _NOTATION = "F and U are shares of time down, and C(a, b) counts the ways to choose b of a."
 _MAINTENANCE_LAST = "The blocks are derived without maintenance, which is added after them."
+_SIMPLIFIED_FIRST = (
+    "This design is sampled. The blocks are derived for a simplified model, without maintenance and with each "
+    "group taken by itself, and the sampled figures follow them."
+)
 
 
 class Derivation(NamedTuple):
@@ -30,11 +34,15 @@ def derivations(subject: Subject, analyses: list[Analysis]) -> list[Derivation]:
     found = []
     for analysis in analyses:
         idle = without_maintenance(analysis.model)
-        corrected = correction(idle, is_without_maintenance=idle is not analysis.model)
-        later = [corrected.step] if corrected else []
+        is_sampled = analysis.model.method == "sampled"
+        corrected = (
+            None if is_sampled else correction(idle, is_without_maintenance=idle is not analysis.model)
+        )
+        later = [sampling_step(analysis.model, idle)] if is_sampled else [corrected.step] if corrected else []
         later += maintenance_steps(analysis.model, idle, analysis.task_costs)
         steps, omitted = derivation(analysis, idle, later)
-        notes = [_NOTATION] * subject.has_fixed_layout + [_MAINTENANCE_LAST] * (idle is not analysis.model)
+        notes = [_NOTATION] * subject.has_fixed_layout
+        notes += [_SIMPLIFIED_FIRST if is_sampled else _MAINTENANCE_LAST] * (idle is not analysis.model)
         views, anchors, elsewhere = list[StepView](), {}, dict[str, list[str]]()
         for step in steps:
             equations = tuple((each.result, each.right) for each in step.equations)

@@ -34,6 +34,7 @@ def summary(subject: Subject) -> Summary:
         _count_of_misses(results, has_scenarios=bool(explanation.spec.scenarios)),
         *_verdict_in_parts(focus),
         *doubts[:_MOST_DOUBTS],
+        prose.sampling(focus),
         scenarios.in_brief(focus),
         None if focus.metrics.journeys else prose.degraded(focus),
         operations.excluded_in_brief(focus),

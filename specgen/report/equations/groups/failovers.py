@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.solving.outage_lengths import Lengths, OutageClass, scaled
 from specgen.engine.tree.nodes import NEVER, Cause, FailureDomain, Group, Node
 from specgen.report.equations.delays import detection, outages_of, time_left
@@ -22,7 +22,7 @@ class _Start(NamedTuple):
 
 
 class FailoverEquations:
-    def __init__(self, model: Model, group: Group, sheet: Worksheet) -> None:
+    def __init__(self, model: FormulaModel, group: Group, sheet: Worksheet) -> None:
         assert group.block.failover
         self._model, self._group, self._block, self._sheet = model, group, group.block, sheet
         self._failover, self._members = group.block.failover, Members(model, group)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from specgen.analysis.labels import labels_of
-from specgen.engine.model import Model
+from specgen.engine.formula_model import FormulaModel
 from specgen.engine.solving.steady_state import SteadyState, any_down
 from specgen.engine.tree.nodes import NEVER, Group
 from specgen.report.equations.expressions import Symbol, hours, symbol
@@ -22,7 +22,7 @@ class MemberSymbols(NamedTuple):
 class Members:
     """`states` has one entry for each failure domain, and `sizes` the number of members in it."""
 
-    def __init__(self, model: Model, group: Group) -> None:
+    def __init__(self, model: FormulaModel, group: Group) -> None:
         self._model, self._block = model, group.block
         self.count = symbol("n", group.block.size, "members")
         if group.queue:

@@ -15,7 +15,7 @@ PARTS = 200_000  # components and blocks in one architecture, counted in the sam
 DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the native stack
 DIAGRAM_NODES = 8_000_000
 # Past these a design is sampled instead. They apply where failures have phases, or maintenance has steps.
-PHASED_TREE_NODES = 6_000
-PHASED_DIAGRAM_NODES = 20_000
+PHASED_TREE_NODES = 8_000
+PHASED_DIAGRAM_NODES = 200_000
 STEPPED_DIAGRAM_NODES = 1_000_000  # for a design whose figures are exact
 UNLIKE_CREW_MEMBERS = 6

@@ -23,7 +23,7 @@ PRECISION = 0.02  # half the 95% interval of the unavailability and of the outag
 _EFFORT = 60_000_000  # events, after which sampling stops short of that
 _EFFORT_IN_DOUBT = 25_000_000  # more events, while a target lies inside the interval
 _EFFORT_OF_A_BLOCK = 5_000_000
-_EVENTS_PER_CELL = 2_500  # so many take about as long as one cell of the formulas
+_EVENTS_PER_CELL = 500  # so many take about as long as one cell of the formulas
 
 
 def sampled(spec: Spec, architecture: Architecture, reason: str, wanted: Wanted | None) -> "SampledModel":

@@ -4,14 +4,21 @@ The formulas are known to be within 5% of the process for what is left. Each rea
 features that would need a correction of its own, and `benchmarks/agreement.py` measures that none is missing.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterable, Sequence
+from enum import Flag, auto
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
 
 from specgen.engine.maintenance.copies import ListedCopies
 from specgen.messages import quoted
+from specgen.recursion import Recursive, unwind
 from specgen.spec.types import Architecture, Block, Component, Member, Quantity, Spec
 
 MOST_ROLLED_REPLICAS = 12  # that maintenance takes out in turn, since each is then followed by itself
 _MOST_STEPS = 24  # of one task
+_MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
 _MOST_DOWN = 0.01  # the share of time for which a part may be down, before overheads overlap too much
 
 
@@ -30,36 +37,97 @@ def has_overheads(part: Component | Block) -> bool:
     return _is_set(part.ride_through)
 
 
+class _Feature(Flag):
+    RESTORE = auto()
+    FAILOVER = auto()
+    LATE_FAULT = auto()  # a failover that can fail after users have waited for detection
+    RIDE_THROUGH = auto()
+    MAINTENANCE = auto()
+    SPARES = auto()
+    NEST = auto()  # a group with spares among the members of another
+
+
+class _Contents(NamedTuple):
+    """What a part is made of or depends on, as far as it matters here."""
+
+    features: _Feature = _Feature(0)
+    quickest_repair: float = math.inf
+    most_down: tuple[float, str] = (0.0, "")  # the largest share of time of any part, and that part's name
+
+
+def _joined(every: Sequence[_Contents]) -> _Contents:
+    features, repairs, downs = zip(_Contents(), *every, strict=True)
+    return _Contents(reduce(or_, features), min(repairs), max(downs))
+
+
 def check_scope(spec: Spec, architecture: Architecture) -> None:
     """Raise NeedsSampling if the spec alone shows that the formulas do not serve."""
-    for reason in _reasons(spec, architecture):
-        raise NeedsSampling(reason)
-
-
-def _reasons(spec: Spec, architecture: Architecture) -> Iterator[str]:
-    def within(*members: Member) -> Iterator[Component | Block]:
-        return spec.walk(*members, needed_only=True)
-
-    parts, copies = list(within(architecture.body)), ListedCopies(spec, architecture)
-    tasks = [task for task in spec.maintenance.values() if task.excluded is None and copies.of_task(task)]
-    maintained = {spec.resolve(ref) for task in tasks for ref in task.of}
-    groups = [part for part in parts if isinstance(part, Block) and part.kind != "series"]
-    restored = {group for group in groups if _is_set(group.restore_time)}
-    for task in tasks:
+    copies, planned = ListedCopies(spec, architecture), dict[Component | Block, float]()
+    for task in (task for task in spec.maintenance.values() if task.excluded is None):
         if copies.steps(task) > _MOST_STEPS:
-            yield f"maintenance task {quoted(task.name)} has over {_MOST_STEPS} steps"
-    for group in (each for each in groups if tasks and (each in restored or each.has_limited_crews)):
-        if not maintained.isdisjoint(within(*group.members, *group.across[: group.size])):
-            yield f"maintenance meets {'a restore' if group in restored else 'a queue for repair crews'}"
-    for part in parts if restored else ():
-        needed = part.depends_on if isinstance(part, Component) else (part,)
-        if _is_set(part.ride_through) and not restored.isdisjoint(within(*needed)):
-            yield "a ride-through hides part of a restore"
-    with_waits = [group for group in groups if has_overheads(group)]
-    for part in within(*(member for group in with_waits for member in (*group.members, *group.across))):
-        down = part.figures.unavailability if isinstance(part, Component) else 0.0
-        if part in maintained:
-            down += sum(t.takes.value / t.every.value for t in tasks if part in map(spec.resolve, t.of))
-        if _MOST_DOWN * (1 + 1e-9) < down < 1:
-            name = quoted(part.name) if part.name else "a member"
-            yield f"{name} is down for over {_MOST_DOWN:.0%} of the time, so its overheads overlap"
+            raise NeedsSampling(f"maintenance task {quoted(task.name)} has over {_MOST_STEPS} steps")
+        for item in map(spec.resolve, task.of):
+            planned[item] = planned.get(item, 0.0) + task.takes.value / task.every.value
+    known: dict[Component | Block, _Contents] = {}
+
+    def contents(members: Iterable[Member]) -> Recursive[_Contents]:
+        found = []
+        for part in map(spec.resolve, members):
+            if part not in known:
+                if isinstance(part, Block):
+                    inside = yield contents((*part.members, *part.across[: part.size]))
+                    own = inside if part.kind == "series" else _checked_group(part, inside)
+                else:
+                    own = _of_component(part)
+                down = max(own.most_down, (planned.get(part, 0.0), part.name or "a member"))
+                own = _joined([own._replace(most_down=down), (yield contents(part.depends_on))])
+                own = own._replace(features=own.features | _Feature.MAINTENANCE) if part in planned else own
+                known[part] = _checked_ride_through(part.ride_through, own)
+            found.append(known[part])
+        return _joined(found)
+
+    if planned or any(map(has_overheads, spec.walk(architecture.body))):
+        unwind(contents([architecture.body]))
+
+
+def _of_component(component: Component) -> _Contents:
+    down, _, repair = component.figures
+    return _Contents(quickest_repair=repair if repair > 0 else math.inf, most_down=(down % 1, component.name))
+
+
+def _checked_group(group: Block, inside: _Contents) -> _Contents:
+    failover, below = group.failover, inside.features
+    has = {
+        _Feature.RESTORE: _is_set(group.restore_time),
+        _Feature.FAILOVER: failover,
+        _Feature.LATE_FAULT: failover and failover.is_detected_late and _is_set(failover.fault_probability),
+        _Feature.SPARES: group.spares,
+        _Feature.NEST: group.spares and _Feature.SPARES in below,
+    }
+    own = reduce(or_, (feature for feature in has if has[feature]), _Feature(0))
+    overheads = (own | below) & (_Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH)
+    if _Feature.MAINTENANCE in below and (_Feature.RESTORE in own or group.has_limited_crews):
+        raise NeedsSampling(f"maintenance meets {'a restore' if own & _Feature.RESTORE else 'limited repair crews'}")
+    if _Feature.NEST in own and overheads and _Feature.MAINTENANCE in below:
+        raise NeedsSampling("maintenance meets groups inside groups that fail over, restore or ride through")
+    if _Feature.NEST in own and _Feature.RIDE_THROUGH in below and _Feature.FAILOVER in below:
+        raise NeedsSampling("a ride-through meets failovers in groups inside groups")
+    is_instant = not failover or not (failover.is_detected_late or all(map(_is_set, failover.times)))
+    if group.spares and is_instant and _Feature.LATE_FAULT in below:
+        raise NeedsSampling("a spare takes over at once from a failover that has failed")
+    if own & (_Feature.RESTORE | _Feature.FAILOVER) and inside.most_down[0] > _MOST_DOWN * (1 + 1e-9):
+        name = quoted(inside.most_down[1])
+        raise NeedsSampling(f"{name} is down for over {_MOST_DOWN:.0%} of the time, so its overheads overlap")
+    return inside._replace(features=own | below)
+
+
+def _checked_ride_through(hidden: Quantity | None, part: _Contents) -> _Contents:
+    if not hidden or not hidden.value:
+        return part
+    if _Feature.RESTORE in part.features:
+        raise NeedsSampling("a ride-through hides part of a restore")
+    if _Feature.NEST in part.features and part.features & (_Feature.FAILOVER | _Feature.MAINTENANCE):
+        raise NeedsSampling("a ride-through meets failovers or maintenance in groups inside groups")
+    if _Feature.FAILOVER in part.features and hidden.value > _MOST_HIDDEN * part.quickest_repair:
+        raise NeedsSampling("a ride-through over a failover is long beside a repair")
+    return part._replace(features=part.features | _Feature.RIDE_THROUGH)

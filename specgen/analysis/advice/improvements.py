@@ -28,6 +28,7 @@ _LIMITS = {
     "risk": (20_000, 4),
     "bisection": (20_000, 3),
 }
+_FEWEST_SAMPLED_REDESIGNS = 6  # each takes as long as the design itself, but they are what helps most
 _MOST_SOLVED = 8
 _TRIFLE = 0.005
 
@@ -100,7 +101,10 @@ def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record,
 
 def _room(model: Model) -> dict[str, int]:
     part = 1 if model.spec.is_judged(model.architecture.name) else 3  # the others are there for comparison
-    return {name: max(fewest // part, cells // model.effort) for name, (cells, fewest) in _LIMITS.items()}
+    room = {name: max(fewest // part, cells // model.effort) for name, (cells, fewest) in _LIMITS.items()}
+    if model.method == "sampled":
+        room["redesign"] = max(room["redesign"], _FEWEST_SAMPLED_REDESIGNS // part)
+    return room
 
 
 def _first_steps(model: Model, start: Trial, levers: Sequence[Lever]) -> tuple[list[Trial], int]:
@@ -139,7 +143,7 @@ def _preference(trial: Trial) -> tuple[bool, bool, bool, float, float]:
 
 def _sufficient(model: Model, start: Trial, trials: Sequence[Trial]) -> Iterator[Trial]:
     room = _room(model)
-    is_slow = model.spec.max_miss_probability is not None
+    is_slow = model.spec.max_miss_probability is not None or model.method == "sampled"
     bisections = min(_MOST_SOLVED, room["bisection"]) if is_slow else _MOST_SOLVED
     for first in sorted(trials, key=lambda each: each.shortfall):
         lever, trial = first.lever, first

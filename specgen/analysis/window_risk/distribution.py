@@ -21,6 +21,8 @@ from specgen.formats import Rough
 from specgen.messages import listed
 from specgen.spec.types import ON_TARGET_TOLERANCE, Target
 
+Numbers = NDArray[np.float64]
+
 PERCENTILES = (50, 90, 99)
 
 _DAMPING = 18.0  # the series' error is e^-18 of the result
@@ -29,6 +31,7 @@ _UNLIKELY = 1e-5  # percentiles and charts pass over a class that has this share
 _MOST_IN_A_BUDGET = 50
 _TERMS_PER_STEP = 2.4
 _SAMPLES = {3: 4.3, 10: 2.26}  # how many are drawn in each round, with Student's score for a 95% interval
+_MOST_CLASSES, _GRID = 100, 0.04  # with more, lengths near the budget are merged within this share
 _SAME_LENGTH = 100  # classes whose repairs are within one part in this many are merged
 
 
@@ -45,6 +48,20 @@ def _expm1_of_products(s: NDArray[np.inexact], times: NDArray[np.float64]) -> ND
     turns = sines * (1j * np.cos(half_angles) - sines)  # half of exp(i × angle) - 1
     result: NDArray[np.complex128] = (growth + 2 * (1 + growth) * turns)[:, columns]
     return result
+
+
+def _fewer(rates: Numbers, fixed: Numbers, repairs: Numbers, hours: float) -> tuple[Numbers, Numbers, Numbers]:
+    """Merge the many fixed lengths of a sampled design, keeping their rate and their downtime.
+
+    Those that exceed `hours` by themselves are all alike, and those far below it count only by their sum.
+    """
+    if len(rates) <= _MOST_CLASSES or repairs.any():
+        return rates, fixed, repairs
+    below = np.log(hours / fixed)
+    grid = np.where(below < 0, -1, np.floor(np.log1p(np.maximum(below, 0.0)) / _GRID))
+    members = np.unique(grid, return_inverse=True)[1]
+    merged: Numbers = np.bincount(members, rates).astype(float)
+    return merged, np.bincount(members, rates * fixed) / merged, np.zeros(len(merged))
 
 
 class WindowDowntime:
@@ -83,13 +100,14 @@ class WindowDowntime:
         if hours <= 0 or not self._load:
             return self._any_failure
         kept = self._are_likely if resolution <= _COARSE else slice(None)
+        rates, fixed, repairs = _fewer(self._rates[kept], self._fixed[kept], self._repairs[kept], hours)
         # A few fixed times may fill the budget exactly. That is no miss, so they are moved out of the blur.
-        fixed = np.array([time * (1 - 5 / resolution * _can_fill(time, hours)) for time in self._fixed[kept]])
+        fixed = np.array([time * (1 - 5 / resolution * _can_fill(time, hours)) for time in fixed])
         steps = np.arange(int(resolution * _TERMS_PER_STEP))
         s = (_DAMPING / 2 + 1j * np.pi * steps) / hours
-        repairing = np.outer(s, self._repairs[kept])
+        repairing = np.outer(s, repairs)
         # The sum over the classes of rate × (1 - the transform of its length).
-        unfinished = ((repairing - _expm1_of_products(s, -fixed)) / (1 + repairing)) @ self._rates[kept]
+        unfinished = ((repairing - _expm1_of_products(s, -fixed)) / (1 + repairing)) @ rates
         started = -np.expm1(-unfinished * (self.window - hours))
         under_way = (self._load - unfinished / s) / (1 + self._load)
         blur = np.exp((s * hours / resolution) ** 2 / 2)

@@ -153,7 +153,7 @@ def _tries(modules: ModularDecomposition, most_nodes: int) -> Iterator[tuple[_Or
             room = _FIRST_ROOM if len(tried) < _FAVOURITES else _OUTSIDERS_ROOM
             yield order, min(room, _ROOM_PER_VARIABLE * len(order.variables))
             tried.append(order)
-            if len(tried) == _FAVOURITES and most_nodes <= _OUTSIDERS_ROOM:
+            if len(tried) == _FAVOURITES and most_nodes <= _FIRST_ROOM:
                 return
     yield from ((order, _SECOND_ROOM) for order in tried)
     tried.sort(key=lambda order: -order.steps)

@@ -40,6 +40,10 @@ class BddCells:
         """The nodes of the diagram that one evaluation goes through."""
         return self._evaluator.size
 
+    def release(self) -> None:
+        """Let go of the diagram once all is copied from it, since each one holds threads and memory."""
+        del self._functions, self._evaluator, self._triggers
+
     def scheduled(self, nodes: list[Node]) -> list[Node]:
         """Return the nodes, each after its inputs, in an order that copies a large BDD in few batches."""
         if not self._evaluator.is_large:
@@ -73,4 +77,6 @@ class BddCells:
     def failover_rates(self, group: Group) -> int:
         triggers = self._triggers[group]
         inputs = map(self._cell_of, [group.copy or NEVER, *triggers.variables])
-        return self._computation.add(triggers, *inputs, *self._evaluator.cells(triggers.functions))
+        cells = self._evaluator.cells(triggers.functions)
+        triggers.functions = []  # the computation keeps the terms, which must not keep the diagram
+        return self._computation.add(triggers, *inputs, *cells)

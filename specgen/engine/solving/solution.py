@@ -147,6 +147,8 @@ class Solution:
         for node in order:
             self.cell(node)
         self.diagram_size = self._bdd.size if gates or member_gates else 0
+        if gates or member_gates:
+            self._bdd.release()
 
     def cell(self, node: Node) -> int:
         """Return the cell that holds the node's steady state. Its inputs must have been solved."""

@@ -177,7 +177,8 @@ def sensitivity_curve(analysis: Analysis) -> Curve | None:
     parameter, model = analysis.improvements.strongest, analysis.model
     if not parameter or formats.is_too_small(model.top.down):
         return None
-    steps = [step / 4 for step in range(-12, 13) if 2 ** (step / 4) <= parameter.most]
+    fineness = 1 if model.method == "sampled" else 4  # each point plays thousands of histories again
+    steps = [step / fineness for step in range(-3 * fineness, 3 * fineness + 1) if 2 ** (step / 4) <= parameter.most]
     counts = [_nines(model.what_if(parameter.changes(2**step)).down, 300) for step in steps]
     target = model.architecture.target
     goal = [_nines(target.unavailability, 300)] if target and target.unavailability else []

@@ -41,7 +41,7 @@ def architecture_view(
         is_proposed=architecture.name == spec.proposed,
         description=architecture.description,
         tone=tables.tone(analysis.passes),
-        verdict=prose.verdict(analysis),
+        verdict=" ".join(sentences(prose.verdict(analysis), prose.sampling(analysis))),
         single_points=prose.single_points(analysis),
         diagrams=figures,
         diagrams_note=f"No diagram shows the inside of {formats.counted(closed, 'block')}." if closed else "",

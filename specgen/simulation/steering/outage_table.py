@@ -24,7 +24,7 @@ STAGES = 5  # failures, and then restores, failovers, their faults and maintenan
 _MOST_REPLAYED = 3_000  # histories, for one what-if
 _MOST_PARTICIPANTS = 12  # in one history; any more are taken to take part
 _SAME = 1e-6  # a smaller share of an outage is rounding
-_LENGTH_STEP = 1.04  # outages whose lengths differ by less are one class
+_LENGTH_STEP = 1.02  # outages whose lengths differ by less are one class
 _REPAIRS_AROUND = 3  # a burst of outages is followed for so many of the slowest repairs each way
 
 

@@ -31,6 +31,7 @@ _FURTHER_BATCHES = 1_000_000  # the first of their numbers, which keeps their ra
 _BATCH_EFFORT = 4_000_000  # which bounds memory
 _MOST_EVENTS = 50_000  # in one history
 _NEGLIGIBLE = 1e-6  # as a share of each estimate
+_SEARCHING = 0.1  # the share of the effort that is spent before it is accepted that no outage shows up
 _EXPLORING = 0.2  # the share of a batch that goes where little has been seen
 _STEP_EFFORT, _NODE_EFFORT, _HISTORY_EFFORT = 600, 200, 4
 
@@ -93,18 +94,21 @@ class Sampler:
 
     def run(self, precision: float, effort: float) -> None:
         """Add batches until both estimates are within `precision`, or until `effort` has been spent in all."""
-        while not self.is_constant and (
-            not self.count or (self.precision > precision and self.effort < effort)
-        ):
-            wanted = (
-                self.count * (1.1 * (self.precision / precision) ** 2 - 1) if self.count else _FIRST_BATCH
-            )
+        while self._needs_more(precision, effort):
+            wanted = self.count * (1.1 * (self.precision / precision) ** 2 - 1) if self.precision else _FIRST_BATCH
             batch = self._batch(int(np.clip(wanted, _PILOTS[-1], _LARGEST_BATCH)), self._played)
             self._learn(batch)
             self.count += len(batch.weights)
             self._totals += batch.figures.sum(axis=1)
             self._deviations = np.hypot(self._deviations, _deviations(batch.figures, batch.histories.strata))
             self.first_batch = self.first_batch or batch
+
+    def _needs_more(self, precision: float, effort: float) -> bool:
+        if self.is_constant or not self.count:
+            return not self.is_constant
+        if not self.estimates[0]:
+            return bool(self.errors[0]) and self.effort < effort * _SEARCHING
+        return self.precision > precision and self.effort < effort
 
     def effort_for(self, precision: float) -> int:
         """Return about how much of the effort so far was needed to reach a precision."""

@@ -1,4 +1,4 @@
-"""Sizes past which a spec is refused, so that no input can exhaust memory or time."""
+"""Sizes past which a spec is refused or sampled, so that no input can exhaust memory or time."""
 
 FILE_BYTES = 5_000_000
 YAML_DEPTH = 256
@@ -14,8 +14,9 @@ EVENTS = 30_000  # in one architecture, after like replicas are folded into one
 PARTS = 200_000  # components and blocks in one architecture, counted in the same way
 DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the native stack
 DIAGRAM_NODES = 8_000_000
-# Past these a design is sampled instead. They apply where failures have phases, or maintenance has steps.
+UNLIKE_CREW_MEMBERS = 6
+
+# Past these, a design whose failures have phases or whose maintenance has steps is sampled.
 PHASED_TREE_NODES = 8_000
 PHASED_DIAGRAM_NODES = 200_000
 STEPPED_DIAGRAM_NODES = 1_000_000  # for a design whose figures are exact
-UNLIKE_CREW_MEMBERS = 6

@@ -1,4 +1,4 @@
-"""Sets the simulation beside the engine. It lives here because neither of the two may import the other."""
+"""Sets the simulation beside the engine."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -85,11 +85,13 @@ def simulate_design(
     numbers, total = count(), passes * max(len(shares), 1)
 
     def one(journey: str | None, needs_optional: bool) -> SimulationResult:
-        number = next(numbers)
+        number, figures = next(numbers), metrics if journey is None else metrics.journeys[journey]
         return simulate_architecture(
             spec,
             name,
-            _share(metrics if journey is None else metrics.journeys[journey], needs_optional),
+            _share(figures, needs_optional),
+            outages_per_year=_outages(figures, needs_optional),
+            is_sampled=metrics.method == "sampled",
             journey=journey,
             needs_optional=needs_optional,
             seed=seed * total + number,  # so that the errors of the journeys are independent
@@ -101,7 +103,10 @@ def simulate_design(
         if not shares:
             return one(None, needs_optional)
         return mean_of(
-            {each: one(each, needs_optional) for each in shares}, shares, _share(metrics, needs_optional)
+            {each: one(each, needs_optional) for each in shares},
+            shares,
+            _share(metrics, needs_optional),
+            _outages(metrics, needs_optional),
         )
 
     result = whole(needs_optional=False)
@@ -115,6 +120,10 @@ def simulate_design(
 def _share(metrics: ArchitectureMetrics | JourneyMetrics, with_degraded: bool) -> float:
     minutes = (metrics.degraded_minutes_per_year or 0.0) if with_degraded else 0.0
     return metrics.unavailability + minutes / 60 / HOURS_PER_YEAR
+
+
+def _outages(metrics: ArchitectureMetrics | JourneyMetrics, with_degraded: bool) -> float | None:
+    return None if with_degraded else metrics.outages_per_year
 
 
 def _drill(spec: Spec, architecture: str, scenario: str, expected: ScenarioResult) -> Drill:

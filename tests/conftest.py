@@ -36,3 +36,9 @@ def write(tmp_path, monkeypatch):
         return name
 
     return save
+
+
+@pytest.fixture
+def formulas_for_poor_parts(monkeypatch):
+    """Let the formulas take parts that are often down, where mistakes in them show most clearly."""
+    monkeypatch.setattr("specgen.engine.scope._MOST_DOWN", 1.0)

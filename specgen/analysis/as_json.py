@@ -8,7 +8,7 @@ from specgen.analysis.prose import losses as loss_prose
 from specgen.analysis.uncertainty import Uncertainty
 from specgen.analysis.window_risk.distribution import PERCENTILES
 from specgen.engine.losses.scenarios import in_minutes
-from specgen.engine.results import finite
+from specgen.engine.results import as_plain, finite
 from specgen.spec.types import HOURS_PER_YEAR
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def as_json(explanation: "Explanation") -> dict[str, Any]:
     for name, analysis in explanation.architectures.items():
         content["architectures"][name] |= _analysis(analysis)
         _add_details(content["architectures"][name], analysis)
-    return content | {
+    return as_plain(content) | {
         "window_hours": spec.window,
         "currency": spec.currency,
         "cheapest": explanation.cheapest,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from specgen.activity import doing
 from specgen.analysis.advice.improvements import Improvements, improvements
 from specgen.analysis.as_json import as_json
 from specgen.analysis.cost import Cost, cheapest, cost
@@ -22,7 +23,7 @@ from specgen.engine.maintenance.costs import TaskCost, task_costs
 from specgen.engine.model import Model, Request
 from specgen.engine.results import ArchitectureMetrics, Evaluation, compile_all, evaluation_of
 from specgen.engine.tree.nodes import Node
-from specgen.messages import Message
+from specgen.messages import Message, quoted
 from specgen.spec.choices import choices_in
 from specgen.spec.types import Spec
 
@@ -82,7 +83,10 @@ class Explanation:
 def explain(spec: Spec, request: Request = "auto") -> Explanation:
     models = compile_all(spec, every_part, request)
     evaluation = evaluation_of(spec, models)
-    analyses = {name: _analysis(model, evaluation.architectures[name]) for name, model in models.items()}
+    analyses = {}
+    for name, model in models.items():
+        with doing(f"analysing {quoted(name, 28)}"):
+            analyses[name] = _analysis(model, evaluation.architectures[name])
     meeting = {name: each.cost for name, each in analyses.items() if each.passes}
     return Explanation(spec, evaluation, analyses, cheapest(meeting))
 

@@ -116,7 +116,7 @@ def search_result(model: Model, budget: float | None, effort: Effort) -> SearchR
         selection = as_stated | dict(candidate.selection)
         met = names if is_flat else choices_met(spec, [architecture.body], selection)
         choices = {names[each].label: names[each].options[selection[each]] for each in met}
-        return ChosenDesign(candidate.cost, candidate.unavailability, choices)
+        return ChosenDesign(candidate.cost, float(candidate.unavailability), choices)
 
     best, passes = found.best, found.best and found.best.passes
     if best and budget is not None:

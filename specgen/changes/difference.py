@@ -12,7 +12,7 @@ from specgen.changes.json_figures import target_json
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.methods import by_one_method
 from specgen.engine.model import NOISE_IN_ERRORS, Method, Model
-from specgen.engine.results import all_warnings, compile_all, finite, json_header
+from specgen.engine.results import all_warnings, as_plain, compile_all, finite, json_header
 from specgen.loading import load
 from specgen.messages import Message, SpecError
 from specgen.spec.types import ON_TARGET_TOLERANCE, Member, Spec, Target, all_met
@@ -89,7 +89,9 @@ class Difference(NamedTuple):
                 {"input": list(path), "old": old, "new": new, "path": where.path, "line": where.line}
                 for path, old, new, where in self.changes
             ],
-            "architectures": {name: _architecture_json(effect) for name, effect in self.effects.items()},
+            "architectures": as_plain(
+                {name: _architecture_json(effect) for name, effect in self.effects.items()}
+            ),
         }
 
 

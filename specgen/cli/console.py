@@ -4,11 +4,13 @@ import argparse
 import json
 import os
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, TextIO, get_args
 
+from specgen import activity
 from specgen.engine.model import Request
 from specgen.files import write_atomically
 from specgen.messages import Message, display_width, printable
@@ -16,6 +18,7 @@ from specgen.spec.source import STANDARD_INPUT
 
 FINE, BELOW_TARGET, BAD_INPUT, CRASHED = range(4)
 STANDARD_OUTPUT = Path("<stdout>")
+_PATIENCE_SECONDS = 2.0
 
 Style = Literal["bold", "red", "green", "yellow"]
 _CODES: dict[Style, int] = {"bold": 1, "red": 31, "green": 32, "yellow": 33}
@@ -84,6 +87,34 @@ def progress(label: str) -> Iterator[Callable[[float], None] | None]:
         yield show
     finally:
         print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def working() -> Iterator[None]:
+    """On a terminal, say what is being done and for how long, once that has taken a while."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    import threading
+
+    began, is_done = time.monotonic(), threading.Event()
+
+    def show() -> None:
+        if is_done.wait(_PATIENCE_SECONDS):
+            return
+        while not is_done.is_set():
+            text = f"{printable(activity.current())[:68]}… {time.monotonic() - began:.0f} s"
+            print(f"\r{text:79}", end="", file=sys.stderr, flush=True)
+            is_done.wait(0.5)
+        print(f"\r{'':79}\r", end="", file=sys.stderr, flush=True)
+
+    ticker = threading.Thread(target=show, daemon=True)
+    ticker.start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        ticker.join()
 
 
 def print_json(content: object) -> None:

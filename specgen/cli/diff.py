@@ -34,7 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.old == options.new == STANDARD_INPUT:
         raise UsageError("standard input can be only one of the two specs; name a file for the other")
-    difference = diff(options.old, options.new)
+    with console.working():
+        difference = diff(options.old, options.new)
     console.show_messages(difference.warnings)
     if options.format == "json":
         console.print_json(difference.to_dict())

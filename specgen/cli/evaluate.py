@@ -22,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
-    evaluation = evaluate(spec, method=options.method)
+    with console.working():
+        evaluation = evaluate(spec, method=options.method)
     console.show_messages(evaluation.warnings)
     if options.format == "json":
         console.print_json(evaluation.to_dict())

@@ -30,7 +30,8 @@ def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
     if options.lose:
         return lose.run(spec, options.lose, options.format)
-    explanation = explain(spec, options.method)
+    with console.working():
+        explanation = explain(spec, options.method)
     console.show_messages(explanation.evaluation.warnings)
     if options.format == "json":
         console.print_json(explanation.to_dict())

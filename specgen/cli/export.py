@@ -31,7 +31,8 @@ def run(options: argparse.Namespace) -> int:
     ):
         raise UsageError(f"{output} is part of the spec, and is left as it is; name another file")
     chosen = _with_journey(_chosen(spec, options.architecture), options.journey)
-    trees = [fault_tree(spec, architecture, options.journey) for architecture in chosen]
+    with console.working():
+        trees = [fault_tree(spec, architecture, options.journey) for architecture in chosen]
     console.show_messages(
         in_file_order([*spec.warnings, *(each for tree in trees for each in tree.warnings)])
     )

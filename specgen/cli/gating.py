@@ -45,7 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace, policy: Policy) -> int:
     policy = policy._replace(strict=options.strict, skip_ignored=options.skip_ignored)
-    result = run_gate(options.paths, options.exclude, policy, _show_progress)
+    with console.working():
+        result = run_gate(options.paths, options.exclude, policy, _show_progress)
     if options.format == "text":
         _print_text(result)
     else:

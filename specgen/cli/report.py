@@ -10,6 +10,7 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import get_args
 
+from specgen.activity import doing
 from specgen.analysis.explanation import explain
 from specgen.cli import console
 from specgen.garbage import without_garbage_collection
@@ -120,7 +121,8 @@ def _build(
             raise UsageError(
                 printable(f"{path} is an input of this report; choose another name for the output")
             )
-    explanation = explain(spec, options.method)
+    with console.working():
+        explanation = explain(spec, options.method)
     console.show_messages(explanation.evaluation.warnings)
     simulations = {}
     for name, analysis in explanation.architectures.items() if options.verify else ():
@@ -131,7 +133,7 @@ def _build(
     document = Document(explanation, options.templates, options.paper, simulations)
     # PDF last, so that a machine without Pango still gets the others.
     for path, form in sorted(outputs.items(), key=lambda output: output[1] == "pdf"):
-        with without_garbage_collection():
+        with without_garbage_collection(), doing(f"writing {path.name}"), console.working():
             content, warnings = document.written(form, write_pdf)
             if form == "pdf" and not options.watch:
                 gc.freeze()  # the process is about to end, so nothing is gained by collecting the layout

@@ -42,7 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     spec = load(options.spec)
-    evaluation = evaluate(spec)
+    with console.working():
+        evaluation = evaluate(spec)
     console.show_messages(evaluation.warnings)
     simulation = simulate_spec(
         spec,
@@ -83,10 +84,15 @@ def _print_results(architectures: Mapping[str, SimulationResult]) -> None:
         console.print_table(["", *_COLUMNS], ([name, *_cells(result)] for name, result in degraded.items()))
     console.print_heading("Outages a year")
     rows = (
-        [name, *_estimate(result.outages_per_year, result.outages_per_year_interval), _METHODS[result.method]]
+        [
+            name,
+            *_estimate(result.outages_per_year, result.outages_per_year_interval),
+            formats.number(result.evaluator_outages_per_year),
+            _METHODS[result.method],
+        ]
         for name, result in results.items()
     )
-    console.print_table(["", *_COLUMNS[:2], "method"], rows)
+    console.print_table(["", *_COLUMNS[:3], "method"], rows)
     _print_scenarios(architectures)
     results |= {f"{name}, down or degraded": each for name, each in degraded.items()}
     notes = [printable(f"  {name}: {result.note}") for name, result in results.items() if result.note]

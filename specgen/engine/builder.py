@@ -18,7 +18,7 @@ from specgen.engine.maintenance.schedule import Schedule
 from specgen.engine.overheads.ride_through import RideThrough
 from specgen.engine.overheads.sharing import Use, origin_of, shared_failures
 from specgen.engine.overheads.workspace import Workspace
-from specgen.engine.scope import MOST_ROLLED_REPLICAS, NeedsSampling, has_overheads
+from specgen.engine.scope import MOST_ROLLED_REPLICAS, NeedsSampling, Rigour, has_overheads
 from specgen.engine.timelines.clock import Clock
 from specgen.engine.tree.fault_tree import E, FaultTree
 from specgen.engine.tree.nodes import NEVER, Event, Failure, Group, SharedRepairGroup
@@ -71,15 +71,15 @@ def build(
     values: Mapping[Quantity, float],
     plain: Structure | None = None,
     *,
-    is_simplified: bool = False,
+    rigour: Rigour = "strict",
 ) -> Structure:
     """Build the tree, with `values` in place of the stated figures. Raises NeedsSampling or SpecError.
 
     Which failures are shared is known only once a tree has been built. Passing that tree as `plain` gives its
     `shared_failures` phases in the next.
     """
-    workspace = Workspace(Clock(values), is_simplified=is_simplified)
-    if not is_simplified and any(map(has_overheads, spec.walk(architecture.body, needed_only=True))):
+    workspace = Workspace(Clock(values), rigour=rigour)
+    if rigour != "simplified" and any(map(has_overheads, spec.walk(architecture.body, needed_only=True))):
         workspace.tree.most_nodes = limits.PHASED_TREE_NODES
     phased = {origin_of(event) for event in plain.shared_failures} if plain else set()
     structure = _Builder(spec, architecture, workspace, phased).structure()
@@ -247,6 +247,8 @@ class _Builder:
     def _group(self, builder: GroupBuilder, block: Block, copy: _Copy, use: Use) -> Recursive[Group]:
         members = [self._spec.resolve(member) for member in block.members]
         if block.has_limited_crews and self._can_share_crews(block, members, copy):
+            if any(map(self._schedule.upcoming, members)):
+                raise NeedsSampling("maintenance meets limited repair crews")
             if block.kind == "parallel":
                 yield self._parts(block.members, copy, use)  # so that a second use is noticed
             crewed = tuple(each for each in members if isinstance(each, Component))

@@ -15,7 +15,7 @@ from specgen.engine.journeys import JourneyChoice, journey_nodes, one_journey
 from specgen.engine.maintenance.copies import ListedCopies
 from specgen.engine.maintenance.step_changes import bridged
 from specgen.engine.model import Method, Model
-from specgen.engine.scope import NeedsSampling, check_scope, has_overheads
+from specgen.engine.scope import NeedsSampling, Rigour, check_scope, has_overheads
 from specgen.engine.solving.computation_graph import CASES_AT_ONCE
 from specgen.engine.solving.outage_lengths import Lengths
 from specgen.engine.solving.solution import Solution
@@ -59,19 +59,16 @@ def named_blocks(structure: Structure) -> list[Node]:
 def simplified_structure(spec: Spec, architecture: Architecture) -> Structure:
     """Return the tree of any design, without its maintenance and with all overheads independent."""
     listed = ListedCopies(spec, architecture)
-    structure = build(replace(spec, maintenance={}), architecture, {}, is_simplified=True)._replace(
+    structure = build(replace(spec, maintenance={}), architecture, {}, rigour="simplified")._replace(
         listed=listed
     )
     if any(math.isnan(each.figures.frequency) for each in structure.copies):
-        FormulaModel(spec, architecture, is_simplified=True)  # which says if an overhead needs that rate
+        FormulaModel(spec, architecture, rigour="simplified")  # which says if an overhead needs that rate
     return structure
 
 
 class FormulaModel(Model):
-    """The solved fault tree of one architecture. Making one raises NeedsSampling or SpecError.
-
-    A simplified model is that of `simplified_structure`, which is what the classic closed forms describe.
-    """
+    """The solved fault tree of one architecture. Making one raises NeedsSampling or SpecError."""
 
     def __init__(
         self,
@@ -80,16 +77,17 @@ class FormulaModel(Model):
         wanted: Wanted | None = None,
         *,
         values: Mapping[Quantity, float] | None = None,
-        is_simplified: bool = False,
+        rigour: Rigour = "strict",
     ) -> None:
+        is_simplified = rigour == "simplified"
         self.spec = spec = replace(spec, maintenance={}) if is_simplified else spec
-        self.architecture, self._values, self._is_simplified = architecture, values or {}, is_simplified
+        self.architecture, self._values, self._rigour = architecture, values or {}, rigour
         self._reordered: list[FormulaModel] = []  # the same architecture, built for other orders of its times
-        if not is_simplified:
+        if rigour == "strict":
             check_scope(spec, architecture)
-        structure = build(spec, architecture, self._values, is_simplified=is_simplified)
+        structure = build(spec, architecture, self._values, rigour=rigour)
         if structure.shared_failures and not is_simplified:
-            structure = build(spec, architecture, self._values, structure)
+            structure = build(spec, architecture, self._values, structure, rigour=rigour)
         self._structure = structure
         others = list(wanted(structure)) if wanted else []
         if structure.tree.phased and not is_simplified and not values:
@@ -124,9 +122,7 @@ class FormulaModel(Model):
             solution = Solution(structure.clock, top, others, self._values, most_nodes=most_nodes)
         except TooLarge as limit:
             if most_nodes < limits.DIAGRAM_NODES:
-                raise NeedsSampling(
-                    "its shared failures have too many effects to follow one by one"
-                ) from None
+                raise NeedsSampling("shared failures have too many effects to follow one by one") from None
             shared = listed(each.name for each in structure.parts if each in structure.shared and each.name)
             raise error_at(
                 self.architecture.location,
@@ -273,9 +269,7 @@ class FormulaModel(Model):
     def _rebuilt_for(self, changes: Changes) -> SteadyState:
         values = _values_in(changes)
         try:
-            model = FormulaModel(
-                self.spec, self.architecture, values=values, is_simplified=self._is_simplified
-            )
+            model = FormulaModel(self.spec, self.architecture, values=values, rigour=self._rigour)
         except NeedsSampling as reason:  # in the new order, the times may make the tree too large
             from specgen.engine.sampled_model import sampled
 

@@ -5,7 +5,7 @@ from typing import get_args
 from specgen.engine.formula_model import FormulaModel, Wanted
 from specgen.engine.model import Model, Request
 from specgen.engine.scope import NeedsSampling
-from specgen.messages import UsageError, error_at, listed, quoted
+from specgen.messages import SpecError, UsageError, error_at, listed, quoted, warning_at
 from specgen.spec.types import Architecture, Spec
 
 
@@ -20,16 +20,36 @@ def solve(
         try:
             return FormulaModel(spec, architecture, wanted)
         except NeedsSampling as found:
-            reason = str(found)
+            reason = f"the formulas do not serve where {found}"
     if request == "formulas":
         text = (
-            f"the formulas do not serve for architecture {quoted(architecture.name)}, because {reason}; "
+            f"architecture {quoted(architecture.name)} cannot be calculated, because {reason}; "
             "use the method 'auto', which samples it"
         )
         raise error_at(architecture.location, text)
-    from specgen.engine.sampled_model import sampled  # here, because NumPy loads slowly
+    from specgen.engine.sampled_model import CannotSample, sampled  # here, because NumPy loads slowly
 
-    return sampled(spec, architecture, reason, wanted)
+    try:
+        return sampled(spec, architecture, reason, wanted)
+    except CannotSample as refusal:
+        if request == "sampling":
+            raise
+        return _beyond_their_scope(spec, architecture, wanted, reason, refusal)
+
+
+def _beyond_their_scope(
+    spec: Spec, architecture: Architecture, wanted: Wanted | None, reason: str, refusal: SpecError
+) -> Model:
+    """Extreme figures can defeat sampling. The formulas then give what they can, with a warning."""
+    try:
+        model = FormulaModel(spec, architecture, wanted, rigour="lenient")
+    except NeedsSampling:
+        raise refusal from None
+    text = (
+        f"{refusal.messages[0].text}; it is calculated instead, and may be well over 5% off, because {reason}"
+    )
+    model.structure.warnings.append(warning_at(architecture.location, text))
+    return model
 
 
 def by_one_method(first: Model, second: Model) -> tuple[Model, Model]:

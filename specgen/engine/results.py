@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, TypeVar
 
+from specgen.activity import doing
 from specgen.engine.formula_model import Wanted, named_blocks
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.maintenance.costs import excluded_downtime
@@ -13,8 +14,7 @@ from specgen.engine.model import Method, Model, Request
 from specgen.engine.optional_parts import DegradedTime, degraded_time
 from specgen.engine.queries import findings
 from specgen.engine.solving.steady_state import SteadyState
-from specgen.formats import Rough
-from specgen.messages import Message, SpecError, in_file_order
+from specgen.messages import Message, SpecError, in_file_order, quoted
 from specgen.spec.types import HOURS_PER_YEAR, Architecture, Block, Component, Spec, all_met
 from specgen.version import VERSION
 
@@ -85,14 +85,14 @@ def json_header(title: str | None, warnings: Iterable[Message]) -> dict[str, Any
 
 
 def as_plain(records: Mapping[str, Any]) -> dict[str, Any]:
-    """Return nested records as the dictionaries and lists of JSON."""
+    """Return nested records as the dictionaries, lists and numbers of JSON."""
 
     def plain(value: Any) -> Any:
         if is_dataclass(value) or isinstance(value, Mapping):
             return as_plain(value if isinstance(value, Mapping) else vars(value))
-        if isinstance(value, Rough):
-            return float(value)
-        return list(value) if isinstance(value, tuple) else value
+        if isinstance(value, tuple | list):
+            return list(map(plain, value))
+        return float(value) if isinstance(value, float) else value
 
     return {name: plain(value) for name, value in records.items()}
 
@@ -113,7 +113,8 @@ def for_each_architecture(spec: Spec, work: Callable[[Architecture], T]) -> dict
     errors: list[Message] = []
     for name, architecture in spec.architectures.items():
         try:
-            results[name] = work(architecture)
+            with doing(f"solving {quoted(name, 28)}"):
+                results[name] = work(architecture)
         except SpecError as error:
             errors += error.messages
     if errors:

@@ -12,7 +12,7 @@ from specgen.engine.model import NOISE_IN_ERRORS, Method, Model, is_too_close
 from specgen.engine.solving.steady_state import Estimate, SteadyState
 from specgen.engine.tree.nodes import CAUSES, Cause
 from specgen.formats import Rough
-from specgen.messages import error_at, quoted
+from specgen.messages import Message, SpecError, quoted
 from specgen.simulation.plan import CannotSimulate, Plan, have_same_steps, stand_ins
 from specgen.simulation.planner import plan_of_part
 from specgen.simulation.steering.outage_table import OutageTable, Outcome
@@ -24,6 +24,10 @@ _EFFORT = 60_000_000  # events, after which sampling stops short of that
 _EFFORT_IN_DOUBT = 25_000_000  # more events, while a target lies inside the interval
 _EFFORT_OF_A_BLOCK = 5_000_000
 _EVENTS_PER_CELL = 500  # so many take about as long as one cell of the formulas
+
+
+class CannotSample(SpecError):
+    """The design is valid, but its figures or its size defeat sampling."""
 
 
 def sampled(spec: Spec, architecture: Architecture, reason: str, wanted: Wanted | None) -> "SampledModel":
@@ -44,7 +48,7 @@ def _located(architecture: Architecture) -> Iterator[None]:
         yield
     except CannotSimulate as reason:
         text = f"architecture {quoted(architecture.name)} cannot be sampled, because {reason}"
-        raise error_at(architecture.location, text) from None
+        raise CannotSample([Message(architecture.location, text)]) from None
 
 
 def _samples_of(spec: Spec, architecture: Architecture) -> dict[str, "_Sample"]:
@@ -135,7 +139,7 @@ class SampledModel(Model):
 
     @cached_property
     def formulas(self) -> FormulaModel:
-        return FormulaModel(self.spec, self.architecture, self._wanted, is_simplified=True)
+        return FormulaModel(self.spec, self.architecture, self._wanted, rigour="simplified")
 
     @cached_property
     def structure(self) -> Structure:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from enum import Flag, auto
 from functools import reduce
 from operator import or_
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from specgen.engine.maintenance.copies import ListedCopies
 from specgen.messages import quoted
@@ -19,11 +19,19 @@ from specgen.spec.types import Architecture, Block, Component, Member, Quantity,
 MOST_ROLLED_REPLICAS = 12  # that maintenance takes out in turn, since each is then followed by itself
 _MOST_STEPS = 24  # of one task
 _MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
-_MOST_DOWN = 0.01  # the share of time for which a part may be down, before overheads overlap too much
+_MOST_DOWN = 0.02  # the share of time for which a part may be down, before overheads overlap too much
+
+
+Rigour = Literal["strict", "lenient", "simplified"]
+"""A strict model keeps to the scope, and a lenient one goes as far beyond it as a tree can be built.
+
+A simplified model can be built for any design. It has no maintenance, and takes each failover and restore as
+independent of all else, as the classic closed forms do.
+"""
 
 
 class NeedsSampling(Exception):
-    """The formulas do not serve. The message is a clause that says why."""
+    """The formulas do not serve. The message is a clause that follows "the formulas do not serve where"."""
 
 
 def _is_set(quantity: Quantity | None) -> bool:
@@ -106,10 +114,10 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
     }
     own = reduce(or_, (feature for feature in has if has[feature]), _Feature(0))
     overheads = (own | below) & (_Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH)
-    if _Feature.MAINTENANCE in below and (_Feature.RESTORE in own or group.has_limited_crews):
-        raise NeedsSampling(f"maintenance meets {'a restore' if own & _Feature.RESTORE else 'limited repair crews'}")
+    if _Feature.MAINTENANCE in below and _Feature.RESTORE in own:
+        raise NeedsSampling("maintenance meets a restore")
     if _Feature.NEST in own and overheads and _Feature.MAINTENANCE in below:
-        raise NeedsSampling("maintenance meets groups inside groups that fail over, restore or ride through")
+        raise NeedsSampling("maintenance meets the overheads of groups inside groups")
     if _Feature.NEST in own and _Feature.RIDE_THROUGH in below and _Feature.FAILOVER in below:
         raise NeedsSampling("a ride-through meets failovers in groups inside groups")
     is_instant = not failover or not (failover.is_detected_late or all(map(_is_set, failover.times)))
@@ -117,7 +125,7 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
         raise NeedsSampling("a spare takes over at once from a failover that has failed")
     if own & (_Feature.RESTORE | _Feature.FAILOVER) and inside.most_down[0] > _MOST_DOWN * (1 + 1e-9):
         name = quoted(inside.most_down[1])
-        raise NeedsSampling(f"{name} is down for over {_MOST_DOWN:.0%} of the time, so its overheads overlap")
+        raise NeedsSampling(f"{name} is down for over {_MOST_DOWN:.0%} of the time in a group with overheads")
     return inside._replace(features=own | below)
 
 

@@ -10,7 +10,10 @@ _Estimate = tuple[float | None, tuple[float, float] | None]
 
 
 def mean_of(
-    journeys: Mapping[str, SimulationResult], shares: Mapping[str, float], evaluator: float
+    journeys: Mapping[str, SimulationResult],
+    shares: Mapping[str, float],
+    evaluator: float,
+    outages_per_year: float | None,
 ) -> SimulationResult:
     """The journeys must have been simulated with different random numbers."""
     every, weights = list(journeys.values()), [shares[name] for name in journeys]
@@ -38,6 +41,7 @@ def mean_of(
         outages_per_year_interval=rates,
         method="importance-sampling" if "importance-sampling" in methods else next(iter(methods), None),
         journeys=journeys,
+        evaluator_outages_per_year=outages_per_year,
     )
 
 

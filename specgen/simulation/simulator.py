@@ -47,6 +47,17 @@ _COMMON_DOWNTIME = 0.05  # nor above this unavailability, where an outage can ou
 
 Method = Literal["plain", "importance-sampling"]
 
+_INDEPENDENCE: dict[Method, str] = {
+    "plain": (
+        "The engine sampled this design by the same rules that are played here. This run leaves everything to "
+        "chance, so it checks how the engine steered and weighted its histories, but not those rules."
+    ),
+    "importance-sampling": (
+        "The engine sampled this design by the same rules and the same steering. Only the random numbers "
+        "differ, so this run is no independent check."
+    ),
+}
+
 
 @dataclass(frozen=True)
 class SimulationResult:
@@ -65,6 +76,14 @@ class SimulationResult:
     journeys: Mapping[str, "SimulationResult"] = field(default_factory=dict)
     down_or_degraded: "SimulationResult | None" = None  # None where there are no optional parts
     scenarios: Mapping[str, Drill] = field(default_factory=dict)
+    evaluator_outages_per_year: float | None = None  # the engine's, where they are known and compared
+
+
+class _Claim(NamedTuple):
+    """The engine's figures."""
+
+    unavailability: float
+    outages_per_year: float | None
 
 
 def simulate_architecture(
@@ -72,6 +91,8 @@ def simulate_architecture(
     name: str,
     evaluator: float,
     *,
+    outages_per_year: float | None = None,
+    is_sampled: bool = False,
     journey: str | None = None,
     needs_optional: bool = False,
     years: float | None = None,
@@ -82,7 +103,9 @@ def simulate_architecture(
     progress: Callable[[float], None] | None = None,
     cores: int | None = None,
 ) -> SimulationResult:
-    """Simulate an architecture or one of its journeys, and compare that with the engine's unavailability.
+    """Simulate an architecture or one of its journeys, and compare that with the engine's figures.
+
+    Those are the unavailability, as `evaluator`, and the outages. `is_sampled` says how they were found.
 
     With `years`, the simulation is plain and that long. Otherwise it runs until both intervals are within
     `precision` of their estimates, by the quicker method unless `method` names one.
@@ -91,14 +114,15 @@ def simulate_architecture(
     if years is not None and not FEWEST_YEARS <= years <= MOST_YEARS:
         raise UsageError(f"cannot simulate {years:g} years; ask for {FEWEST_YEARS:g} to {MOST_YEARS:g}")
     report, cores = progress or (lambda share: None), cores or available_cores()
+    claim = _Claim(evaluator, outages_per_year)
     try:
         plan = plan_of(spec, name, journey, needs_optional=needs_optional)
         longest = longest_outage(plan, LENGTH_BIAS[repair_times])
         if longest in (0, math.inf):
             return _constant_result(float(longest > 0), evaluator)
         if years is None:
-            sampling = _choose_sampling(plan, seed, repair_times, precision, method)
-            tally = _run_until_precise(sampling.job, evaluator, precision, report, cores)
+            sampling = _choose_sampling(plan, seed, repair_times, precision, method, is_sampled)
+            tally = _run_until_precise(sampling.job, claim, precision, report, cores)
         else:
             runs = runs_of(plan, seed, repair_times)
             count = math.ceil(years * HOURS_PER_YEAR / runs.hours)
@@ -111,8 +135,8 @@ def simulate_architecture(
         return SimulationResult(None, None, 0, 0.0, evaluator, None, f"Not simulated: {reason}.")
     finally:
         report(1.0)
-    result = _result_of(tally, plan, evaluator, years, sampling.method)
-    notes = [_finding(result, tally.unavailability(CONFIDENCE))]
+    result = _result_of(tally, plan, claim, years, sampling.method)
+    notes = [_finding(result, tally), _INDEPENDENCE[sampling.method] if is_sampled else None]
     if result.agrees is False and repair_times != "exponential" and any(map(_feels_spread_of_repairs, plan)):
         notes.append(f"Repair times were {repair_times}, and the engine takes them to be exponential.")
     notes.append(_stand_in_note(plan))
@@ -130,7 +154,7 @@ def _feels_spread_of_repairs(step: Step) -> bool:
 
 
 def _result_of(
-    tally: Tally, plan: Plan, evaluator: float, years: float | None, method: Method
+    tally: Tally, plan: Plan, claim: _Claim, years: float | None, method: Method
 ) -> SimulationResult:
     down = tally.unavailability(CONFIDENCE)
     rate, low, high = (each * HOURS_PER_YEAR for each in tally.outages_an_hour(CONFIDENCE))
@@ -140,8 +164,9 @@ def _result_of(
         interval=(down.low, down.high),
         outages=tally.outages,
         years=years or tally.hours / HOURS_PER_YEAR,
-        evaluator=evaluator,
-        agrees=_verdict(tally, evaluator),
+        evaluator=claim.unavailability,
+        evaluator_outages_per_year=claim.outages_per_year,
+        agrees=_verdict(tally, claim),
         note=None,
         outages_per_year=rate if has_rates else None,
         outages_per_year_interval=(low, high) if has_rates else None,
@@ -156,15 +181,23 @@ class _Sampling(NamedTuple):
 
 
 def _choose_sampling(
-    plan: Plan, seed: int, repair_times: RepairTimes, precision: float, method: Method | None
+    plan: Plan,
+    seed: int,
+    repair_times: RepairTimes,
+    precision: float,
+    method: Method | None,
+    is_sampled: bool,
 ) -> _Sampling:
-    """Try one run of each method, and choose the one that will reach the precision with less effort."""
-    plain = None
+    """Try one run of each method, and choose the one that will reach the precision with less effort.
+
+    A design that is sampled already gets plain simulation if that can finish, since it is more independent.
+    """
+    plain, affordable = None, EFFORT / 2 if is_sampled else _SMALL_EFFORT
     if method != "importance-sampling":
         job = runs_of(plan, seed, repair_times).tally
         plain = job(0)
         is_common = plain.unavailability(CONFIDENCE).value > _COMMON_DOWNTIME
-        if method or is_common or _effort_to_reach(plain, precision) <= _SMALL_EFFORT:
+        if method or is_common or _effort_to_reach(plain, precision) <= affordable:
             return _Sampling("plain", partial(_reusing, plain, job))
     try:
         steered = Sampler(plan, seed, repair_times).tally
@@ -195,7 +228,7 @@ def _relative_error(tally: Tally) -> float:
 
 def _run_until_precise(
     job: Callable[[int], Tally],
-    evaluator: float,
+    claim: _Claim,
     precision: float,
     report: Callable[[float], None],
     cores: int,
@@ -204,9 +237,9 @@ def _run_until_precise(
     with closing(_tallies(job, _MOST_RUNS, cores)) as results:
         for done, more in enumerate(results, 1):
             tally = tally.plus(more)
-            error, verdict = _relative_error(tally), _verdict(tally, evaluator)
+            error, verdict = _relative_error(tally), _verdict(tally, claim)
             _, low, high = tally.unavailability(CONFIDENCE)
-            if error <= precision and verdict is not False and not low <= evaluator <= high:
+            if error <= precision and verdict is not False and not low <= claim.unavailability <= high:
                 precision = min(precision, PRECISION_IN_DOUBT)
             if tally.effort >= EFFORT or (error <= precision and verdict is not None):
                 break
@@ -216,13 +249,22 @@ def _run_until_precise(
     return tally
 
 
-def _verdict(tally: Tally, evaluator: float) -> bool | None:
-    _, low, high = tally.unavailability(CONFIDENCE_TO_DISAGREE)
-    if not low * (1 - ENGINE_TOLERANCE) <= evaluator <= high * (1 + ENGINE_TOLERANCE):
+def _verdict(tally: Tally, claim: _Claim) -> bool | None:
+    """The simulation agrees only if it bears out both the unavailability and the number of outages."""
+    answers = [_bears_out(tally.unavailability, claim.unavailability)]
+    if claim.outages_per_year is not None:
+        answers.append(_bears_out(tally.outages_an_hour, claim.outages_per_year / HOURS_PER_YEAR))
+    if False in answers:
         return False
-    _, low, high = tally.unavailability(CONFIDENCE)
-    is_close = high * (1 - LARGEST_MISS) <= evaluator <= low * (1 + LARGEST_MISS)
-    return True if is_close and tally.outages >= FEWEST_OUTAGES else None
+    return True if all(answers) and tally.outages >= FEWEST_OUTAGES else None
+
+
+def _bears_out(estimate: Callable[[float], Estimate], figure: float) -> bool | None:
+    _, low, high = estimate(CONFIDENCE_TO_DISAGREE)
+    if not low * (1 - ENGINE_TOLERANCE) <= figure <= high * (1 + ENGINE_TOLERANCE):
+        return False
+    _, low, high = estimate(CONFIDENCE)
+    return high * (1 - LARGEST_MISS) <= figure <= low * (1 + LARGEST_MISS) or None
 
 
 def _tallies(job: Callable[[int], Tally], count: int, cores: int) -> Generator[Tally, None, None]:
@@ -244,21 +286,29 @@ def _constant_result(unavailability: float, evaluator: float) -> SimulationResul
     return SimulationResult(unavailability, interval, 0, 0.0, evaluator, agrees, note, 0.0, (0.0, 0.0))
 
 
-def _finding(result: SimulationResult, estimate: Estimate) -> str | None:
+def _finding(result: SimulationResult, tally: Tally) -> str | None:
+    estimate, figure, name = tally.unavailability(CONFIDENCE), result.evaluator, "figure"
     if result.agrees is None:
         long_ones = ", or too few long ones," if result.outages >= FEWEST_OUTAGES else ""
         seen = f"{result.outages:,} in {formats.number(result.years)} years"
         return f"Too few outages{long_ones} were seen to judge the engine's figure: {seen}."
     if not estimate.value:
         return "No outage was seen, and the engine's figure would have brought several."
-    ratio = result.evaluator / estimate.value
+    if (
+        result.evaluator_outages_per_year is not None
+        and not result.agrees
+        and _bears_out(tally.unavailability, figure) is not False
+    ):
+        estimate, name = tally.outages_an_hour(CONFIDENCE), "number of outages"
+        figure = result.evaluator_outages_per_year / HOURS_PER_YEAR
+    ratio = figure / estimate.value if estimate.value else math.inf
     apart = f"{formats.share(abs(ratio - 1))} {'above' if ratio > 1 else 'below'}"
     if ratio >= 2:
         apart = f"{formats.number(ratio)} times"
-    gap = f"The engine's figure is {apart} the simulation's"
+    gap = f"The engine's {name} is {apart} the simulation's"
     if not result.agrees:
         return f"{gap}, which is more than chance and the engine's approximations explain."
-    if not estimate.low <= result.evaluator <= estimate.high:
+    if not estimate.low <= figure <= estimate.high:
         return f"{gap}: just outside the interval, which chance and the engine's approximations can explain."
     return None
 

@@ -132,14 +132,15 @@ def memories(plan: Plan) -> list[float]:
             queue = min(
                 len(step.lives) / step.crews, 2 / (1 - math.sqrt(load)) ** 2 if load < 1 else math.inf
             )
-            found[number] += _REPAIRS_TO_FORGET * queue * repair
+            found[number] += (_REPAIRS_TO_FORGET + 4 * queue) * repair
         elif isinstance(step, Source):
             # What was down earlier decided which failures and failovers came about, and those may go on.
             rate, length = _rate_and_length(step)
-            repairs = math.log(max(1.0, rate * length * step.copies / _NEGLIGIBLE_SHARE))
-            found[number] += repairs * (
-                slowest if waits_for_repair[number] else length * isinstance(step, FailureSource)
+            share = (
+                rate * length * (step.copies if waits_for_repair[number] else isinstance(step, FailureSource))
             )
+            repairs = math.log(max(1.0, share / _NEGLIGIBLE_SHARE))
+            found[number] += repairs * (slowest if waits_for_repair[number] else length)
     return found
 
 

@@ -48,7 +48,8 @@ def follow(cli, write):
     def verdict(spec, name):
         run = cli("check", write(json.dumps(spec | {"proposed": name})), "--format", "json")
         assert run.status in (0, 1), run.out
-        return run.status == 0, json.loads(run.out)["specs"][0]["architectures"][name]["unavailability"]
+        found = json.loads(run.out)["specs"][0]["architectures"][name]
+        return run.status == 0, found["unavailability"], found["precision"]
 
     def follow(text, name="main"):
         spec, advice = yaml.safe_load(textwrap.dedent(text)), advice_on(text, name)
@@ -61,8 +62,11 @@ def follow(cli, write):
         for step in advice["plan"]:
             outcomes.append((step, spec := edited(spec, step["edits"])))
         for change, after in outcomes:
-            promised = change["meets_target"], pytest.approx(change["unavailability"], rel=1e-7, abs=0)
-            assert verdict(after, name) == promised, change
+            passes, down, precision = verdict(after, name)
+            # Where either is sampled, the promise and the verdict come from different histories.
+            rel = 1e-7 if precision is advice["precision"] is None else 0.05
+            assert down == pytest.approx(change["unavailability"], rel=rel, abs=0), change
+            assert passes == change["meets_target"], change
         return advice
 
     return follow

@@ -4,7 +4,7 @@ import pytest
 from support import results_of, spec_of
 
 from specgen.analysis.uncertainty import uncertainty
-from specgen.engine.model import Model
+from specgen.engine.methods import solve
 
 SPEC = """
 components:
@@ -24,7 +24,7 @@ architectures:
 
 def uncertainty_with(value, low, high):
     spec = spec_of(SPEC.replace(value, f"{{value: {value}, low: {low}, high: {high}}}"))
-    return uncertainty(Model(spec, spec.architectures["main"]))
+    return uncertainty(solve(spec, spec.architectures["main"]))
 
 
 @pytest.mark.parametrize(

@@ -132,7 +132,7 @@ def test_a_reader_that_stops_early_gets_no_complaint():
 
 
 def test_a_full_disk_is_no_internal_error(cli, write, monkeypatch):
-    def fill_the_disk(_):
+    def fill_the_disk(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("specgen.cli.evaluate.evaluate", fill_the_disk)

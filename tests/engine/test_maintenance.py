@@ -10,9 +10,8 @@ from support import spec_of
 
 import specgen
 from specgen.analysis.window_risk.distribution import window_risk
-from specgen.engine.maintenance import rolling, schedule
 from specgen.engine.maintenance.costs import task_costs
-from specgen.engine.model import Model
+from specgen.engine.methods import solve
 
 PARTS = """
 components:
@@ -58,8 +57,8 @@ def enumerated(size, need, zones, at_once, takes, every, node, zone):
     return down, rate
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_rolling_task_against_every_state(seed):
+def rolling_task(seed):
+    """Return a random spec, with its figures from every state."""
     pick = random.Random(seed)
     size, zones, at_once = pick.randint(1, 5), pick.choice([0, 2, 3]), pick.randint(1, 3)
     need, zones = pick.randint(1, size), min(zones, size)
@@ -71,8 +70,13 @@ def test_a_rolling_task_against_every_state(seed):
         "maintenance": {"patch": {"of": "node", "every": "100h", "takes": "4h", "at_once": at_once}},
         "architectures": {"it": group},
     }
-    found = specgen.evaluate(specgen.loads(json.dumps(spec))).architectures["it"]
-    down, rate = enumerated(size, need, zones, at_once, 4, 100, (200, 2), (900, 3))
+    return specgen.loads(json.dumps(spec)), enumerated(size, need, zones, at_once, 4, 100, (200, 2), (900, 3))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_rolling_task_against_every_state(seed):
+    spec, (down, rate) = rolling_task(seed)
+    found = specgen.evaluate(spec).architectures["it"]
     assert found.unavailability == pytest.approx(down, rel=1e-9)
     assert found.outages_per_year == pytest.approx(rate * 8760, rel=1e-9)
 
@@ -84,51 +88,45 @@ def test_ten_thousand_replicas_against_the_binomial_distribution():
     task = "patch: {of: db, every: 1000h, takes: 3min, at_once: 4}"
     found = evaluated("{replicas: 10000, of: db, spares: 20}", task)
     busy = 2500 * 0.05 / 1000
-    assert found.unavailability == pytest.approx(busy * at_least(17, 9996) + (1 - busy) * at_least(21, 10000))
-
-
-@pytest.mark.parametrize(
-    "settings",
-    [
-        "need: 12, across: [zone-a, zone-b, zone-c]",
-        "need: 11, across: [zone-a, zone-b, zone-c], ride_through: 5min",
-        "need: 17",
-        "need: 15, failover: {mode: active-standby, time: 1min}",
-        "need: 15, failover: {mode: active-active, time: 1h}",
-    ],
-)
-@pytest.mark.parametrize("at_once", [1, 4])
-def test_folded_replicas_agree_with_those_that_are_followed_one_by_one(settings, at_once, monkeypatch):
-    body = f"{{replicas: 18, of: db, {settings}}}"
-    task = f"patch: {{of: db, every: 30d, takes: 20min, at_once: {at_once}}}"
-    folded = evaluated(body, task)
-    monkeypatch.setattr("specgen.engine.builder.MOST_UNFOLDED", 18)
-    assert rolling.MOST_UNFOLDED < 18
-    one_by_one = evaluated(body, task)
-    assert folded.unavailability == pytest.approx(one_by_one.unavailability, rel=0.03)
-    assert folded.outages_per_year == pytest.approx(one_by_one.outages_per_year, rel=0.08)
-
-
-def test_segments_of_a_long_task_agree_with_one_event(monkeypatch):
-    tier = (
-        "{replicas: 3, of: db, need: 2, across: [zone-a, zone-b, zone-c], failover: {mode: leader, time: 9s}}"
+    assert found.method == "sampled"
+    assert found.unavailability == pytest.approx(
+        busy * at_least(17, 9996) + (1 - busy) * at_least(21, 10000), rel=2 * found.precision
     )
-    body = f"{{series: [app, db, {', '.join([tier] * 10)}]}}"
-    task = "patch: {of: [app, db], every: 30d, takes: 20min}"
-    cut = evaluated(body, task)
-    monkeypatch.setattr(schedule, "MOST_STEPS_IN_ONE_EVENT", 100)
-    whole = evaluated(body, task)
-    assert cut.unavailability != whole.unavailability
-    assert cut.unavailability == pytest.approx(whole.unavailability, rel=1e-3)
-    # The first switchover follows the outage of the single server without a gap, and is now counted apart.
-    assert 1 <= cut.outages_per_year / whole.outages_per_year < 1.02
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_sampled_rolling_task_against_every_state(seed):
+    spec, (down, rate) = rolling_task(seed)
+    found = specgen.evaluate(spec, method="sampling").architectures["it"]
+    assert (found.unavailability, found.outages_per_year) == pytest.approx((down, rate * 8760), rel=0.035)
+
+
+def test_nothing_jumps_where_the_method_changes():
+    """With one spare, each replica more adds pairs that can fail, and steps that leave no spare."""
+    task = "patch: {of: db, every: 7d, takes: 20min}"
+    found = [evaluated(f"{{replicas: {size}, of: db, spares: 1}}", task) for size in (11, 12, 13, 14)]
+    assert [each.method for each in found] == ["exact", "exact", "sampled", "sampled"]
+    for size, each in zip((11, 12, 13, 14), found, strict=True):
+        run = size / 3  # hours
+        # A failure finds a copy out or down, a run begins while one is down, or it moves on from that copy.
+        rate = (run / 168 + size * Q) * (size - 1) / 1000 + 2 * (size - 1) * Q / 168
+        assert each.outages_per_year == pytest.approx(rate * 8760, rel=0.05)
+
+
+@pytest.mark.parametrize("racks", [3, 20])
+def test_each_step_has_its_own_switchover(racks):
+    rack = "{replicas: 2, of: app, need: 2}"
+    body = f"{{replicas: {racks}, spares: 1, of: {rack}, failover: {{mode: cluster, time: 15s}}}}"
+    found = evaluated(body, "restart: {of: app, every: 1y, takes: 15min, switchover: 15s}")
+    assert (found.outages_per_year, found.downtime_minutes_per_year) == pytest.approx((2 * racks, racks / 2))
 
 
 @pytest.mark.parametrize("size", [4, 40])
 def test_an_outage_that_goes_on_through_the_steps_counts_once_and_is_hidden_once(size):
     body = f"{{replicas: {size}, of: app, need: {size}, ride_through: 25min}}"
     found = evaluated(body, "patch: {of: app, every: 1y, takes: 10min}")
-    assert (found.downtime_minutes_per_year, found.outages_per_year) == pytest.approx((10 * size - 25, 1))
+    expected = pytest.approx((10 * size - 25, 1), rel=0.03 if found.method == "sampled" else 1e-6)
+    assert (found.downtime_minutes_per_year, found.outages_per_year) == expected
 
 
 def test_retries_as_long_as_a_step_hide_every_switchover():
@@ -139,7 +137,7 @@ def test_retries_as_long_as_a_step_hide_every_switchover():
 def test_ride_through_shortens_the_restore_too():
     found = evaluated("{replicas: 1, of: db, restore_time: 1h, ride_through: 90min}")
     assert (found.unavailability, found.outages_per_year) == pytest.approx(
-        (Q * exp(-0.5), 8760 * Q * exp(-0.5)), rel=2e-3
+        (Q * exp(-0.5), 8760 * Q * exp(-0.5)), rel=0.03
     )
 
 
@@ -149,7 +147,7 @@ def test_each_task_has_its_cost_and_says_what_it_leaves():
         "move: {of: db, every: 1y, takes: 3h, at_once: all, excluded: announced}"
     )
     spec = spec_with("{series: [app, {replicas: 2, of: db, failover: {mode: cluster, time: 0s}}]}", tasks)
-    update, patch, move = task_costs(Model(spec, spec.architectures["it"]))
+    update, patch, move = task_costs(solve(spec, spec.architectures["it"]))
     assert [each.effect for each in (update, patch, move)] == [
         "stops the service",
         "leaves no spare",
@@ -173,7 +171,7 @@ def test_cut_sets_tell_a_switchover_from_a_lost_spare():
 @pytest.mark.parametrize(("takes", "chance"), [("4h", 0.0), ("7.2h", 0.0), ("8h", 720 / 1460)])
 def test_a_window_holds_a_whole_number_of_runs(takes, chance):
     spec = spec_with("app", f"update: {{of: app, every: 1460h, takes: {takes}}}", "target: 99%")
-    assert window_risk(Model(spec, spec.architectures["it"]), spec.target).miss_probability == pytest.approx(
+    assert window_risk(solve(spec, spec.architectures["it"]), spec.target).miss_probability == pytest.approx(
         chance
     )
 
@@ -181,7 +179,7 @@ def test_a_window_holds_a_whole_number_of_runs(takes, chance):
 def test_scheduled_work_uses_up_budget_before_the_failures_do():
     def miss(tasks, target):
         spec = spec_with("{series: [app, db]}", tasks, f"target: {target}")
-        return window_risk(Model(spec, spec.architectures["it"]), spec.target).miss_probability
+        return window_risk(solve(spec, spec.architectures["it"]), spec.target).miss_probability
 
     assert miss("update: {of: app, every: 30d, takes: 5.76h}", "99%") == pytest.approx(
         miss("", "99.8%"), rel=0.01
@@ -198,21 +196,18 @@ def test_scheduled_work_uses_up_budget_before_the_failures_do():
         ),
         ("db", "move: {of: db, every: 1h, takes: 2h, excluded: agreed}", "'move' does not fit"),
         ("{series: [sla], ride_through: 1min}", "", "ride-through.*'sla'.*add 'mttr'"),
-        (
-            "{parallel: [db, blip], repair: 1}",
-            "patch: {of: db, every: 9d, takes: 1h}",
-            "'db' has maintenance",
-        ),
-        (
-            "{replicas: 900, of: {replicas: 2, of: db}, spares: 1}",
-            "p: {of: db, every: 1y, takes: 1h}",
-            "over 1,000 steps",
-        ),
     ],
 )
 def test_what_cannot_be_worked_out_is_refused(body, tasks, words):
     with pytest.raises(specgen.SpecError, match=words):
         evaluated(body, tasks)
+
+
+def test_a_task_with_thousands_of_steps_deep_inside_the_replicas():
+    found = evaluated(
+        "{replicas: 900, of: {replicas: 2, of: db}, need: 900}", "p: {of: db, every: 1y, takes: 1h}"
+    )
+    assert found.unavailability == pytest.approx(900 * Q**2 + 1800 / 8760 * Q, rel=0.035)
 
 
 @pytest.mark.parametrize(("detection", "count"), [("0s", 1), ("5min", 0)])

@@ -12,6 +12,7 @@ import pytest
 from support import EXAMPLES, FLAGSHIP, spec_of
 
 import specgen
+from specgen.engine.results import compile_all
 from specgen.engine.tree.walks import gates_under
 from specgen.export import fault_tree as builder
 from specgen.export.fault_tree import fault_tree
@@ -19,6 +20,7 @@ from specgen.export.open_psa import open_psa
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed (Debian: scram)")
 SCRAM_DIGITS = 1e-5  # it prints six
+pytestmark = pytest.mark.usefixtures("formulas_for_poor_parts")
 
 
 def exported(spec):
@@ -43,7 +45,8 @@ def solved_by_scram(content, folder):
 
 
 def assert_scram_agrees(spec, folder):
-    ours = [metrics.unavailability for metrics in specgen.evaluate(spec).architectures.values()]
+    """The tree of a sampled design is simplified, and then made to give at least the sampled figure."""
+    ours = [max(model.top.down, model.formulas.top.down) for model in compile_all(spec).values()]
     assert solved_by_scram(exported(spec), folder) == pytest.approx(ours, rel=SCRAM_DIGITS, abs=0)
 
 

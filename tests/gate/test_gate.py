@@ -172,10 +172,10 @@ def test_includes_may_not_loop_or_clash(cli, write, catalogue, word):
 
 @pytest.mark.parametrize("error", [RuntimeError, MemoryError, BaseException])
 def test_a_crash_outranks_the_rest_and_hides_nothing(cli, write, monkeypatch, error):
-    def judged_models(spec, real=judge.judged_models):
+    def judged_models(spec, *more, real=judge.judged_models):
         if spec.path == "a.yaml":
             raise error
-        return real(spec)
+        return real(spec, *more)
 
     monkeypatch.setattr(judge, "judged_models", judged_models)
     paths = [

@@ -44,6 +44,8 @@ def test_json(check):
             "target": pytest.approx(0.9999),
             "meets_target": False,
             "excess_downtime_minutes_per_year": pytest.approx(525.6 - 52.56),
+            "method": "exact",
+            "precision": None,
             "largest_cause": "failure",
             "miss_probability": None,
             "base": None,

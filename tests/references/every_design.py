@@ -6,7 +6,7 @@ from itertools import product
 
 import specgen
 from specgen.analysis.verdict import judge
-from specgen.engine.model import Model
+from specgen.engine.methods import solve
 
 
 def written_out(node):
@@ -54,7 +54,7 @@ def every_design(spec):
     found = []
     for each in written_out(spec):
         loaded = specgen.loads(json.dumps(each))
-        model = Model(loaded, loaded.architectures["main"])
+        model = solve(loaded, loaded.architectures["main"])
         found.append((cost_of(each), model.top.down, judge(model).passes))
     return found
 

@@ -5,7 +5,7 @@ from references.calculator import check_html, check_markdown
 from support import ROOT, spec_of
 from support.documents import SMALL, document_of
 
-from specgen.engine.model import Model
+from specgen.engine.methods import solve
 from specgen.report.equations.joint_failovers import correction
 
 ZONE_FAILURES = 1 / (60 * 24 + 2)  # an hour
@@ -34,7 +34,6 @@ RESTORED = "{replicas: 2, of: node, across: [a, b], restore_time: 3h}"
     [
         (THREE_TIERS, "O_1", 3 * 5 - 5),
         (design("series", tier("db", 10), tier("cache", 4), tier("queue", 3, "b, a")), "O_1", 4),
-        (BACKED_UP, "J_1", 4),
         # Either zone hits each tier's user half of the time, and so both tiers a quarter of the time.
         (design("series", *(tier(each, 8, mode="active-active") for each in "xy")), "O_1", 2 * 8 / 4),
         # The hour of the failover overlaps the zone's own outage by 120 · (1 - exp(-1/2)) minutes.
@@ -43,7 +42,7 @@ RESTORED = "{replicas: 2, of: node, across: [a, b], restore_time: 3h}"
 )
 def test_the_line_gives_the_minutes_for_each_failure_of_the_zone(text, name, minutes):
     spec = spec_of(text)
-    line, corrected = correction(Model(spec, spec.architectures["main"])).step.equations
+    line, corrected = correction(solve(spec, spec.architectures["main"])).step.equations
     assert line.result.name == name
     assert float(line.result.value) == pytest.approx(ZONE_FAILURES * minutes / 60, rel=0.01)
     assert abs(corrected.deviation) < 0.02
@@ -51,20 +50,24 @@ def test_the_line_gives_the_minutes_for_each_failure_of_the_zone(text, name, min
 
 def test_an_outage_that_takes_two_zones_is_corrected_once():
     spec = spec_of(design("series", RESTORED, RESTORED))
-    line, corrected = correction(Model(spec, spec.architectures["main"])).step.equations
+    line, corrected = correction(solve(spec, spec.architectures["main"])).step.equations
     both_down = 2 * ZONE_FAILURES * (2 * ZONE_FAILURES)  # an hour
     assert float(line.result.value) == pytest.approx(both_down * 3, rel=0.05)
     assert abs(corrected.deviation) < 0.02
 
 
-@pytest.mark.parametrize(
-    ("text", "words"), [(THREE_TIERS, "only once"), (BACKED_UP, "cannot cover for each other")]
-)
-def test_the_document_says_why_and_never_shows_a_phase(text, words):
-    document = document_of(text)
+def test_a_design_whose_spares_fail_over_together_is_derived_from_its_sample():
+    document = document_of(BACKED_UP)
+    page = document.text("markdown")
+    assert "share a failure with their spares" in page and "#### What sampling finds" in page
+    assert check_markdown(page) == check_html(document.text("html")) > 0
+
+
+def test_the_document_says_why_and_never_shows_a_phase():
+    document = document_of(THREE_TIERS)
     page = document.text("markdown")
     findings, _, appendices = page.partition("## A. Components")
-    assert "A failure of 'a' hits several parts at once" in findings and words in findings
+    assert "A failure of 'a' hits several parts at once" in findings and "only once" in findings
     assert "#### Correction for groups that fail over together" in appendices
     assert check_markdown(page) == check_html(document.text("html")) > 0
     assert "phase" not in page.lower()

@@ -2,10 +2,10 @@
 
 import pytest
 from references.rare_outages import DESIGNS, PARTS
-from specgen.simulation.rare_events import sampler, scenarios
 from support import spec_of
 
 from specgen.simulation import simulator
+from specgen.simulation.steering import sampler, ways
 
 
 def simulate(body, expected=1.0, parts=PARTS, **options):
@@ -35,11 +35,11 @@ def test_it_is_chosen_only_where_outages_are_rare_and_no_length_is_asked_for():
 
 @pytest.mark.parametrize("name", ["a faint common cause", "a rare long outage among short ones", "one crew"])
 def test_the_intervals_cover_the_truth_after_few_histories(monkeypatch, name):
-    monkeypatch.setattr(sampler, "_MOST_COUNTS", 2000)
+    monkeypatch.setattr(sampler, "_PILOTS", (100, 150))
     body, down, rate, kind = DESIGNS[name]
-    runs = sampler.steered_runs_of(simulator.plan_of(spec_of(PARTS + body), "it"), 0, kind)
+    runs = sampler.Sampler(simulator.plan_of(spec_of(PARTS + body), "it"), 0, kind)
     tallies = [runs.tally(number) for number in range(100)]
-    assert runs.histories < 200
+    assert tallies[0].exposure < 200
     assert sum(low <= down <= high for _, low, high in (each.unavailability(0.95) for each in tallies)) >= 88
     assert sum(low <= rate <= high for _, low, high in (each.outages_an_hour(0.95) for each in tallies)) >= 88
 
@@ -80,19 +80,12 @@ def test_it_matches_plain_simulation(body, kind):
     assert steered.outages_per_year == pytest.approx(plain.outages_per_year, rel=0.05)
 
 
-@pytest.mark.parametrize(
-    ("body", "kind", "reason"),
-    [
-        ("{replicas: 6, of: server, repair: 1}", "lognormal", "too many spares"),
-        ("{replicas: 60, spares: 9, of: server}", "exponential", "too many ways"),
-    ],
-)
-def test_it_says_when_it_falls_back_to_plain_simulation(monkeypatch, body, kind, reason):
+def test_it_says_when_it_falls_back_to_plain_simulation(monkeypatch):
     monkeypatch.setattr(simulator, "EFFORT", 1)
-    monkeypatch.setattr(scenarios, "_MOST_COMBINATIONS", 500)
-    found = simulate(body, 1e-15, repair_times=kind)
+    monkeypatch.setattr(ways, "_MOST_COMBINATIONS", 0)
+    found = simulate("{replicas: 60, spares: 9, of: server}", 1e-15)
     assert (found.method, found.agrees) == ("plain", None)
-    assert "Importance sampling could not be used" in found.note and reason in found.note
+    assert "Importance sampling could not be used" in found.note and "too many combinations" in found.note
 
 
 def test_a_stand_in_repair_time_gives_no_frequency_and_starts_no_restore():

@@ -7,6 +7,7 @@ import yaml
 from references.simulated_windows import window_downtimes
 from support import ROOT, spec_of
 
+import specgen
 from specgen.simulation import simulator
 from specgen.simulation.plan import Maintenance
 from specgen.simulation.planner import plan_of
@@ -213,11 +214,15 @@ def test_copies_take_their_turns_in_reading_order():
     assert turns == {(0,), (1, 2, 4, 5), (3, 6), (7,)}
 
 
-def test_importance_sampling_says_that_it_cannot_steer_maintenance(monkeypatch):
-    monkeypatch.setattr(simulator, "EFFORT", 1)
-    found = simulate("{replicas: 5, of: node}", task("node"))
-    assert found.method == "plain"
-    assert "cannot steer scheduled maintenance" in found.note
+def test_importance_sampling_steers_maintenance():
+    """Five nodes must all be down or out, which chance would never bring."""
+    spec = spec_with("{replicas: 5, of: node}", task("node"))
+    exact = specgen.evaluate(spec).architectures["it"]
+    found = simulator.simulate_architecture(
+        spec, "it", exact.unavailability, outages_per_year=exact.outages_per_year, cores=1
+    )
+    assert (exact.method, found.method, found.agrees) == ("exact", "importance-sampling", True)
+    assert exact.causes["maintenance"] > 0.3 * exact.unavailability
 
 
 def test_a_window_holds_a_whole_number_of_runs():

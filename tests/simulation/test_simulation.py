@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 import pytest
 from references.simulated_windows import window_downtimes
-from specgen.simulation.rare_events import sampler
 from support import ROOT, spec_of
 
 from specgen.simulation import runs, simulator, timeline
@@ -62,7 +61,16 @@ def test_it_imports_nothing_of_the_engine():
             reached |= new
             waiting += new
     parts = {name.split(".")[1] for name in reached}
-    assert parts == {"formats", "garbage", "messages", "processes", "recursion", "simulation", "spec"}
+    assert parts == {
+        "activity",
+        "formats",
+        "garbage",
+        "messages",
+        "processes",
+        "recursion",
+        "simulation",
+        "spec",
+    }
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -161,7 +169,7 @@ def test_the_result_is_the_same_on_any_number_of_cores(short_runs, monkeypatch):
 
 @pytest.mark.parametrize("method", ["plain", "importance-sampling"])
 def test_a_default_run_stops_at_the_same_point_on_any_number_of_cores(short_runs, monkeypatch, method):
-    monkeypatch.setattr(sampler, "_MOST_COUNTS", 20_000)
+    monkeypatch.setattr("specgen.simulation.steering.sampler._PILOTS", (500, 1000))
     run = partial(simulate, "{replicas: 4, of: poor}", 0.2**4, method=method)
     assert run(cores=2) == run()
 

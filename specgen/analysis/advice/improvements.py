@@ -124,7 +124,8 @@ def _first_steps(model: Model, start: Trial, levers: Sequence[Lever]) -> tuple[l
             has_room = not (figures and model.needs_new_tree(figures)) or take("new tree")
             if has_room and (not trial.needs_risk or take("risk")):
                 trials += [trial] if trial.state else []
-                continue
+                if not trial.is_left_out:
+                    continue
         left_out += not lever.is_wish
     return trials, left_out
 

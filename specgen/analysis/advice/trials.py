@@ -15,6 +15,7 @@ from specgen.analysis.importance import gain
 from specgen.analysis.verdict import judge, meets_targets
 from specgen.engine.journeys import in_journeys
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
+from specgen.engine.methods import solve
 from specgen.engine.model import Model
 from specgen.engine.solving.steady_state import SteadyState
 from specgen.messages import SpecError
@@ -22,6 +23,7 @@ from specgen.spec.edits import Edit, Paths
 from specgen.spec.rewriting import Design
 from specgen.spec.types import Block
 
+_SAMPLING_EFFORT = 12_000  # cells, for all changes that take a design out of the scope of the formulas
 _LOST_SCENARIO = 20.0  # the shortfall of a scenario that is not survived
 
 
@@ -55,6 +57,8 @@ class Trial:
         self.lever, self.proposal = lever, proposal
         self._before = before if isinstance(before, Trial) else None
         self._base: Model = before._base if isinstance(before, Trial) else before
+        self._sampled: list[int] = before._sampled if isinstance(before, Trial) else []  # each one's effort
+        self.is_left_out = False  # it would have had to be sampled, and there was no effort left for that
 
     @cached_property
     def design(self) -> Design:
@@ -62,14 +66,19 @@ class Trial:
 
     @cached_property
     def _model(self) -> Model | None:
+        if not self._before:
+            return self._base
         try:
-            return (
-                (self._before._model_if_sampled or self._base).variant(*self.design)
-                if self._before
-                else self._base
-            )
+            if source := self._before._model_if_sampled:
+                return source.variant(*self.design)
+            # Advice is sized for the effort of the formulas, so only a few changes can be sampled instead.
+            self.is_left_out = sum(self._sampled) > _SAMPLING_EFFORT
+            model = solve(*self.design, "formulas" if self.is_left_out else "auto")
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None
+        self.is_left_out = False
+        self._sampled += [model.effort] if model.method == "sampled" else []
+        return model
 
     @property
     def _model_if_sampled(self) -> Model | None:

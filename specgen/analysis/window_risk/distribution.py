@@ -50,7 +50,9 @@ def _expm1_of_products(s: NDArray[np.inexact], times: NDArray[np.float64]) -> ND
     return result
 
 
-def _fewer(rates: Numbers, fixed: Numbers, repairs: Numbers, hours: float) -> tuple[Numbers, Numbers, Numbers]:
+def _fewer(
+    rates: Numbers, fixed: Numbers, repairs: Numbers, hours: float
+) -> tuple[Numbers, Numbers, Numbers]:
     """Merge the many fixed lengths of a sampled design, keeping their rate and their downtime.
 
     Those that exceed `hours` by themselves are all alike, and those far below it count only by their sum.

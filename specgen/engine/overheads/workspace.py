@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from specgen.engine.scope import NeedsSampling
+from specgen.engine.scope import NeedsSampling, Rigour
 from specgen.engine.timelines.clock import Clock
 from specgen.engine.timelines.rewriting import Rewriter
 from specgen.engine.tree.fault_tree import E, FaultTree
@@ -16,16 +16,16 @@ class Adder(Protocol):
 
 
 class Workspace:
-    def __init__(self, clock: Clock, *, is_simplified: bool) -> None:
-        self.tree, self.clock, self._is_simplified = FaultTree(), clock, is_simplified
+    def __init__(self, clock: Clock, *, rigour: Rigour) -> None:
+        self.tree, self.clock, self._rigour = FaultTree(), clock, rigour
         self.rewriter = Rewriter(self.tree, clock)
         self.shortfalls: dict[tuple[Node, float], Node] = {}  # what each ride-through leaves of each
         self.bridged: dict[Node, Node] = {}  # the twin of each node that counts outages across steps once
         self._markers: dict[Block, Node] = {}
 
     def decline(self, reason: str) -> None:
-        """Leave the design to sampling, unless the tree only has to be a simplified one."""
-        if not self._is_simplified:
+        """Leave the design to sampling, unless the scope of the formulas need not be kept."""
+        if self._rigour == "strict":
             raise NeedsSampling(reason)
 
     def restore_marker(self, block: Block) -> Node:

@@ -43,7 +43,7 @@ class FaultTree:
     def numbered(self, node: N) -> N:
         self._count += 1
         if self._count > self.most_nodes and self.phased:
-            raise NeedsSampling("its shared failures have too many effects to follow one by one")
+            raise NeedsSampling("shared failures have too many effects to follow one by one")
         node.number = self._count
         return node
 

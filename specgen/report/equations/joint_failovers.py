@@ -66,7 +66,7 @@ def correction(model: FormulaModel, *, is_without_maintenance: bool = False) -> 
     if not (shared := _shared_components(model)):
         return None
     try:
-        separate = FormulaModel(model.spec, model.architecture, is_simplified=True)
+        separate = FormulaModel(model.spec, model.architecture, rigour="simplified")
     except SpecError:  # too large to solve in that form
         return None
     if abs(model.top.down - separate.top.down) <= _SMALLEST_CORRECTION * model.top.down:

@@ -45,7 +45,7 @@ def without_maintenance(model: Model) -> FormulaModel:
     try:
         return FormulaModel(replace(model.spec, maintenance={}), model.architecture, every_part)
     except NeedsSampling:
-        return FormulaModel(model.spec, model.architecture, every_part, is_simplified=True)
+        return FormulaModel(model.spec, model.architecture, every_part, rigour="simplified")
 
 
 def maintenance_steps(model: Model, idle: FormulaModel, costs: Sequence[TaskCost]) -> list[Step]:

@@ -178,7 +178,11 @@ def sensitivity_curve(analysis: Analysis) -> Curve | None:
     if not parameter or formats.is_too_small(model.top.down):
         return None
     fineness = 1 if model.method == "sampled" else 4  # each point plays thousands of histories again
-    steps = [step / fineness for step in range(-3 * fineness, 3 * fineness + 1) if 2 ** (step / 4) <= parameter.most]
+    steps = [
+        step / fineness
+        for step in range(-3 * fineness, 3 * fineness + 1)
+        if 2 ** (step / 4) <= parameter.most
+    ]
     counts = [_nines(model.what_if(parameter.changes(2**step)).down, 300) for step in steps]
     target = model.architecture.target
     goal = [_nines(target.unavailability, 300)] if target and target.unavailability else []

@@ -24,6 +24,9 @@ from specgen.simulation.timeline import FOREVER, NEVER, Flags, Hours, Indices, T
 # Failovers are numbered from 0 at time 0 on, and from -1 backwards. A forced fault is one of these.
 FAULT_SHARES = {Requirement.NEW_FAULT: {0: 1.0, 1: 0.02}, Requirement.OLD_FAULT: {-1: 1.0, -2: 0.1, 0: 0.1}}
 
+_LARGEST_COUNT = 1e20  # a history that meets more has no weight anyway, and products would overflow
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+
 Forced = Sequence[tuple[Condition, Indices]]
 Streams = Callable[[int], Generator]  # gives independent random numbers for each purpose
 
@@ -100,6 +103,8 @@ class ShockSource:
         _, requirement, window, lasting = condition
         repair = self._repairs[lanes % len(self.lives)]
         places, choices, *levels = random.random((len(lanes), 4)).T
+        if requirement is Requirement.TRIGGER:  # evenly spread lengths make each kind of outage less noisy
+            levels[0] = (levels[0][:1] + _GOLDEN_RATIO * np.arange(len(lanes))) % 1
         if self.kind == "exponential":
             usual = -np.log1p(-levels[0])
             ongoing = usual - np.log1p(-levels[1])
@@ -144,9 +149,8 @@ class ShockSource:
                 repair = np.maximum(self._repairs[lanes % len(self.lives)], 1e-100)
                 mean, left = self._remaining(-starts, repair), lengths + starts
                 stretched = (left >= 0) * np.exp(-np.abs(left) / mean) / mean
-                counts *= (
-                    1 + stretched / np.maximum(repair_density(self.kind, lengths / repair) / repair, 1e-100)
-                ) / 2
+                real = np.maximum(repair_density(self.kind, lengths / repair) / repair, 1e-100)
+                counts *= (1 + np.minimum(stretched / real, _LARGEST_COUNT)) / 2
         return totals(lanes, counts)
 
     def failures(self, shocks: Shocks, histories: int) -> Timeline:

@@ -30,7 +30,8 @@ from specgen.simulation.steering.mixture import Condition, Counts, Mixture, Numb
 from specgen.simulation.time_scales import memories
 from specgen.simulation.timeline import Flags, Hours, Indices, Instants, Timeline
 
-_ORDINALS = 1 << 12  # of the failovers in one copy of a group, which is more than a history holds
+_SHOCK_EFFORT = 3  # drawing and counting a shock takes as long as so many events in a play
+_ORDINALS = 1 << 16  # of the failovers in one copy of a group, which is more than a history holds
 
 Origin = int | str
 """What an event comes from: the number of a step that fails, or the name of a maintenance task."""
@@ -271,6 +272,7 @@ class Histories:
 
         schedule = Schedule({task: self._turns[task.name] for task in tasks_in(rules)}, max(self._memories))
         (starts, ends), effort, overheads, _ = play_out(rules, failures, self, schedule)
+        effort += _SHOCK_EFFORT * sum(len(shocks.lanes) for shocks in self._shocks.values())
         copies = rules[-1].copies  # a block within replicas has the mean of its copies
         histories = starts.real.astype(np.intp) // copies
         lengths = np.maximum(ends.imag - np.maximum(starts.imag, since), 0.0)

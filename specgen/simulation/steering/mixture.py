@@ -25,6 +25,8 @@ from specgen.simulation.timeline import Indices
 
 Numbers = NDArray[np.float64]
 
+_LARGEST_LOG_MASS = 200.0  # which keeps the counts of ways from overflowing
+
 
 class Requirement(Enum):
     TRIGGER = auto()  # It fails, or is taken out for maintenance, at time 0.
@@ -139,8 +141,11 @@ def members_meeting(children: Sequence[Node], repeats: int, copies: int, size: i
         return Node(0.0)
     log_mass = math.lgamma(among + 1) - math.lgamma(among - picked + 1) - math.lgamma(repeats + 1)
     log_mass += sum(math.log(child.mass) for child in children) + (repeats - 1) * math.log(children[-1].mass)
-    mass = math.exp(min(log_mass, 300.0))
-    return Members(mass, _support(children), copies, children, size=size, among=among, repeats=repeats)
+    if log_mass > _LARGEST_LOG_MASS and repeats > 1:  # so many are usual that forcing fewer steers as well
+        return members_meeting(children, repeats // 2, copies, size, among)
+    return Members(
+        math.exp(log_mass), _support(children), copies, children, size=size, among=among, repeats=repeats
+    )
 
 
 class Combiner:
@@ -198,6 +203,7 @@ class Mixture:
             elif node not in found:
                 stack += [(node, True), *((child, False) for child in node.children)]
         self.nodes = list(found)  # children come first
+        self.effort = 0  # of all counting so far, in the time that an event takes in a play
         self.masses = {node.condition: node.mass for node in self.nodes if isinstance(node, Leaf)}
 
     def draw(self, strata: Indices, random: Generator) -> Iterator[tuple[Condition, Indices]]:
@@ -243,6 +249,8 @@ class Mixture:
                 parts = [counts_of(child, node.copies) for child in node.children]
                 met[node] = totals(*map(np.concatenate, zip(*parts, strict=True)))
             elif isinstance(node, Members):
+                lanes_met = sum(len(met[child].lanes) for child in node.children if child in met)
+                self.effort += (lanes_met << len(node.children)) * node.repeats // 16
                 met[node] = _assignments(node, [counts_of(c, node.copies * node.size) for c in node.children])
             elif isinstance(node, Product):
                 first, second = sorted(node.children, key=lambda child: (child not in met, -child.copies))
@@ -257,6 +265,12 @@ class Mixture:
         for node, weight in zip(self.strata, weights, strict=True):
             total[met[node].lanes] += weight * met[node].counts
         return total
+
+
+def _without_repeats(ordered: Indices) -> Indices:
+    """This is many times faster than `np.unique`, which does not know that they are in order."""
+    distinct: Indices = ordered[np.diff(ordered, prepend=-1) > 0]
+    return distinct
 
 
 def _split(items: Indices, labels: Indices) -> list[Indices]:
@@ -281,9 +295,9 @@ def _assignments(node: Members, children: Sequence[Counts]) -> Counts:
     if len(children) == node.repeats == 1:
         can_be_picked = lanes % node.size < node.among
         return totals(lanes[can_be_picked] // node.size, counts[can_be_picked])
-    groups, singles = np.unique(lanes // node.size), len(children) - 1
-    lanes = np.unique(np.concatenate([child.lanes for child in children]))
-    lanes = lanes[np.isin(lanes // node.size, groups)]
+    groups, singles = _without_repeats(lanes // node.size), len(children) - 1
+    lanes = _without_repeats(np.sort(np.concatenate([child.lanes for child in children]), kind="stable"))
+    lanes = lanes[Counts(groups, np.ones(len(groups))).at(lanes // node.size) > 0]
     rows = np.searchsorted(groups, lanes // node.size)
     counted = np.array([child.at(lanes) for child in children])
     # For each group: the ways so far, by the set of single children that are given out and the repeats.

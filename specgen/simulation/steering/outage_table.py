@@ -163,7 +163,7 @@ class OutageTable:
                 stage - 1
             ]
             rows = starts.real[starts.imag >= 0].astype(np.intp) // self.plan[number].copies
-            found[number] = np.isin(np.arange(len(self._weights)), rows)
+            found[number] = np.bincount(rows, minlength=len(self._weights))[: len(self._weights)] > 0
         return found
 
     def _participants(self) -> dict[int, list[tuple[Origin, int]]]:

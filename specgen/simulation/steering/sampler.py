@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from specgen.activity import doing
 from specgen.simulation.failures import RepairTimes
 from specgen.simulation.plan import CannotSimulate, Plan
 from specgen.simulation.steering.histories import Histories, Steering
@@ -66,7 +67,8 @@ class Sampler:
         self._effort_of_one = events_in_a_history(plan)
         if self._effort_of_one > _MOST_EVENTS:
             raise CannotSimulate("some of its parts fail too often beside its slowest repair or restore")
-        self._effort_of_one *= 10
+        # One shared failure can reach every copy. The first batch shows what a history really takes.
+        self._effort_of_one = 15 * self._effort_of_one + sum(step.copies for step in plan)
         for size in _PILOTS if strata else ():
             self._learn(self._batch(max(size, _FEWEST_IN_PILOT * len(self._seen)), self._played))
             self._drop_negligible_strata()
@@ -95,7 +97,9 @@ class Sampler:
     def run(self, precision: float, effort: float) -> None:
         """Add batches until both estimates are within `precision`, or until `effort` has been spent in all."""
         while self._needs_more(precision, effort):
-            wanted = self.count * (1.1 * (self.precision / precision) ** 2 - 1) if self.precision else _FIRST_BATCH
+            wanted = (
+                self.count * (1.1 * (self.precision / precision) ** 2 - 1) if self.precision else _FIRST_BATCH
+            )
             batch = self._batch(int(np.clip(wanted, _PILOTS[-1], _LARGEST_BATCH)), self._played)
             self._learn(batch)
             self.count += len(batch.weights)
@@ -119,9 +123,10 @@ class Sampler:
         counts = np.maximum(2, np.round(size * self._shares())).astype(np.intp)
         seed = (*self._seed, number)
         strata = np.random.default_rng(seed).permutation(np.arange(len(counts)).repeat(counts))
-        histories = Histories(self._steering, strata, seed)
-        weights, (hours, outages, _, effort) = histories.weights(), histories.added()
-        effort += _HISTORY_EFFORT * len(strata)
+        histories, counting = Histories(self._steering, strata, seed), self._steering.mixture.effort
+        with doing(f"sampling ({self.count:,} histories so far)"):
+            weights, (hours, outages, _, effort) = histories.weights(), histories.added()
+        effort += _HISTORY_EFFORT * len(strata) + self._steering.mixture.effort - counting
         self._last_effort = effort
         self.effort += effort + self._fixed_effort
         return Batch(histories, weights, weights * np.array([hours, outages]))

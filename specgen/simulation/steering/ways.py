@@ -13,6 +13,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from operator import or_
+from statistics import geometric_mean
 from typing import Literal, NamedTuple, TypeAlias
 
 from specgen.recursion import Recursive, unwind
@@ -46,6 +47,7 @@ _MOST_COMBINATIONS = 300_000  # a few seconds of searching
 _MOST_KINDS = 40  # that are kept apart in one family; the rarer ones are merged
 _MOST_STRATA = 160
 _RARITY_STEP = 100
+_MOST_BLOCKED_CREWS = 3
 _MOST_TASKS_AT_ONCE = 2  # that are forced on the replicas of one group
 
 
@@ -193,9 +195,10 @@ class _Finder:
             copies = step.copies
             if isinstance(step, Group) and condition.requirement is Requirement.SEATED:
                 copies, bit = copies * step.size, 2 * bit
-            self.leaves[condition] = Leaf(
-                float(mass_of(step, condition).mean()), bit, copies, condition=condition
-            )
+            # Unlike members share one leaf. Any typical mass will do, since the weights correct for it.
+            masses = [mass for mass in mass_of(step, condition).tolist() if mass]
+            mass = geometric_mean(masses) if len(set(masses)) > 1 else max(masses, default=0.0)
+            self.leaves[condition] = Leaf(mass, bit, copies, condition=condition)
         return self.leaves[condition]
 
     def ask(self, number: int, question: _Question) -> Recursive[_Family]:
@@ -223,7 +226,9 @@ class _Finder:
                     kind._replace(
                         shared=kind.shared & shared, turns=frozenset(t for t in kind.turns if t[0] & shared)
                     ),
-                    node,
+                    CERTAIN
+                    if node.mass > 1 and question.timing != "triggered"
+                    else node,  # it is usual anyway
                 )
                 for kind, node in family.items()
             )
@@ -366,6 +371,8 @@ class _Finder:
         """Yield the ways for `count` replicas. The first brings the shared failures that all may rest on."""
         outside, given = self.outside(group), self.combiner.taking_for_granted
         maintained = [(kind, node) for kind, node in others.items() if node.support & self.tasks]
+        queues = [part for part in self.layers(group)[0] if isinstance(self.plan[part], RepairQueue)]
+        usual = 1 / 3 if queues else 1.0  # of the ways of a queue, the rest are failures that may be over
         is_restored = bool(self.under[group.members] & self.restored)
 
         def with_tasks(kind: _Kind, singles: Sequence[Node], lacking: int, start: int) -> _Ways:
@@ -373,12 +380,18 @@ class _Finder:
             alike = [(k, n) for k, n in others.items() if not n.support & outside & (~known | self.tasks)]
             rest = any_of([given(node, known) for _, node in alike])
             # Those that would be down in any case are not forced, since that would overshoot.
-            repeats = max(0, lacking - int((group.size - count) * min(rest.mass, 1.0)))
+            repeats = max(0, lacking - int((group.size - count) * min(rest.mass * usual, 1.0)))
             hours = (
                 min(kind.hours, max((k.hours for k, _ in alike), default=0.0)) if lacking > 0 else kind.hours
             )
             made = members_meeting([*singles, rest], repeats, group.copies, group.size, group.size)
             yield kind._replace(hours=hours), made
+            for blockers, waiting in (way for queue in queues for way in self.backlogs(queue, lacking)):
+                children, repeats = [*singles, *blockers, waiting], lacking - len(blockers)
+                yield (
+                    kind._replace(hours=hours),
+                    members_meeting(children, repeats, group.copies, group.size, group.size),
+                )
             if lacking > 0 and kind.tasks < _MOST_TASKS_AT_ONCE:
                 for index, (other, node) in enumerate(maintained[start:], start + 1):
                     # A replica that an earlier step of the same task took out may still be restoring.
@@ -394,6 +407,16 @@ class _Finder:
                 continue
             for out in self.taken_out(group, node):
                 yield from with_tasks(kind, [node], count - out, 0)
+
+    def backlogs(self, number: int, count: int) -> Iterator[tuple[list[Node], Node]]:
+        """Yield ways for `count` members to be down because a long repair holds each crew while the rest fail."""
+        queue = self.plan[number]
+        assert isinstance(queue, RepairQueue)
+        if self.are_repairs_exponential and queue.crews < count and queue.crews <= _MOST_BLOCKED_CREWS:
+            usual = max(life.repair for life in queue.lives) * (count - queue.crews) / queue.crews
+            for hours in (usual * 1.4**power for power in range(-3, 4)):
+                blocker = self.leaf(Condition(number, Requirement.DOWN, 0.0, hours))
+                yield [blocker] * queue.crews, self.leaf(Condition(number, Requirement.BEGAN, hours))
 
     def taken_out(self, group: Group, node: Node) -> list[int]:
         """Return how many replicas may be down along with one that is down in these ways, itself included."""

@@ -33,11 +33,15 @@ def service_design(number):
             times = {"every": pick.choice(["7d", "30d"]), "takes": pick.choice(["10min", "30min"])}
             tasks[f"patch-{node}"] = {"of": node, **times, "switchover": pick.choice(["1s", "10s"])}
         failover |= sometimes(0.5, "detection_time", ["10s", "30s", "2min"])
-        return group | {"of": node, "failover": failover} | sometimes(0.3, "ride_through", ["2s", "10s", "1min"])
+        return (
+            group | {"of": node, "failover": failover} | sometimes(0.3, "ride_through", ["2s", "10s", "1min"])
+        )
 
     def region(name):
         zones = [component(f"{name}-{letter}", ["120d", "1y"], ["1h", "4h"]) for letter in "abc"]
-        return {"series": [component(name, ["2y"], ["2h"]), *(tier(zones) for _ in range(pick.randint(2, 5)))]}
+        return {
+            "series": [component(name, ["2y"], ["2h"]), *(tier(zones) for _ in range(pick.randint(2, 5)))]
+        }
 
     service = region("east")
     if number % 2:
@@ -49,5 +53,7 @@ def service_design(number):
         "components": components,
         "incidents": {"deploy": {"rate": "2 per year", "duration": "10min", "impact": "20%"}},
         "maintenance": tasks,
-        "architectures": {"main": {"series": ["deploy", service]} | sometimes(0.3, "ride_through", ["1s", "5s"])},
+        "architectures": {
+            "main": {"series": ["deploy", service]} | sometimes(0.3, "ride_through", ["1s", "5s"])
+        },
     }

@@ -1,51 +1,88 @@
-"""Measures how close the engine comes to the simulator, on seeded random designs with shared zones.
+"""Measures how close each method comes to the process, on unbroken ranges of seeded random designs.
 
-Usage: python benchmarks/agreement.py [shared|operated [DESIGNS]]
+Usage: python benchmarks/agreement.py formulas|sampling [DESIGNS OF EACH KIND]
 
-It prints each design that is more than 5% off, beyond the simulator's 95% interval, and then the totals.
+The formulas are compared with sampling at ±1%, and sampling with plain simulation. It prints each design that
+is further off than is promised, and then the totals.
 """
 
+import math
 import sys
 from collections import Counter
 from pathlib import Path
 
-import specgen
+from specgen.engine.formula_model import FormulaModel
+from specgen.engine.scope import NeedsSampling
+from specgen.simulation.planner import plan_of
+from specgen.simulation.runs import runs_of
+from specgen.simulation.steering.sampler import Sampler
+from specgen.simulation.tally import Tally
+from specgen.spec.types import Spec
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from support.shared_designs import against_simulator, operated_design, shared_design
+from support.nested_designs import nested_design
+from support.regional_services import service_design
+from support.shared_designs import loaded, operated_design, shared_design
 
-KINDS = {"shared": shared_design, "operated": operated_design}
-DESIGNS = {"shared": 700, "operated": 150}
+KINDS = {
+    "shared": shared_design,
+    "operated": operated_design,
+    "nested": nested_design,
+    "services": service_design,
+}
+DESIGNS = {"formulas": 1_000, "sampling": 50}
+FIGURES = ("unavailability", "outages")
 TOLERANCE = 0.05
+PLAIN_EFFORT = 30_000_000
 
 
-def verdict(value: float, low: float, high: float) -> str:
-    return "low" if value < low * (1 - TOLERANCE) else "high" if value > high * (1 + TOLERANCE) else "within"
+def of_formulas(spec: Spec) -> list[str]:
+    try:
+        top = FormulaModel(spec, spec.architectures["main"]).top
+    except NeedsSampling:
+        return ["left to sampling"]
+    sampler = Sampler(plan_of(spec, "main"))
+    sampler.run(0.01, 40_000_000)
+    rows = zip(FIGURES, (top.down, top.rate), sampler.estimates, sampler.errors, strict=True)
+    return [
+        f"{name} {'within' if abs(figure - value) <= TOLERANCE * value + error else 'OFF'}"
+        for name, figure, value, error in rows
+    ]
 
 
-def measure(kind: str, designs: int) -> None:
+def of_sampling(spec: Spec) -> list[str]:
+    """A correct figure lies outside the joint 95% interval once in twenty times, and far outside hardly ever."""
+    plan, tally = plan_of(spec, "main"), Tally()
+    sampler = Sampler(plan)
+    sampler.run(0.02, 60_000_000)
+    if sampler.is_constant:
+        return ["never down"]
+    runs = map(runs_of(plan, 0, "exponential").tally, range(1_000))
+    while tally.effort < PLAIN_EFFORT and (run := next(runs, None)):
+        tally = tally.plus(run)
+    found = ["precise" if sampler.precision <= 0.02 else "IMPRECISE"]
+    plain = (tally.unavailability(0.95), tally.outages_an_hour(0.95))
+    if max(each.relative_error for each in plain) > TOLERANCE:
+        return [*found, "too rare for plain simulation"]
+    for name, value, error, (other, low, high) in zip(
+        FIGURES, sampler.estimates, sampler.errors, plain, strict=True
+    ):
+        apart = abs(value - other) / math.hypot(error, (high - low) / 2)
+        found.append(f"{name} {'within' if apart <= 1 else 'just outside' if apart <= 1.7 else 'OFF'}")
+    return found
+
+
+def measure(method: str, designs: int) -> None:
     totals: Counter[str] = Counter()
-    for number in range(designs):
-        try:
-            down, outages, played = against_simulator(KINDS[kind](number), precision=0.02)
-        except specgen.SpecError as error:
-            totals["refused"] += 1
-            print(f"{kind} {number}: refused: {error.messages[0].text}", flush=True)
-            continue
-        found = {
-            "unavailability": verdict(down * played.unavailability, *played.interval),
-            "outages": verdict(outages * played.outages_per_year, *played.outages_per_year_interval),
-        }
-        totals.update(f"{figure} {result}" for figure, result in found.items())
-        totals["simulated to no better than 5%"] += played.interval[1] > played.unavailability * 1.05
-        if set(found.values()) != {"within"}:
-            print(f"{kind} {number}: unavailability {down - 1:+.0%}, outages {outages - 1:+.0%}", flush=True)
-    print(
-        f"{kind}, of {designs} designs:",
-        ", ".join(f"{name} {count}" for name, count in sorted(totals.items())),
-    )
+    for kind, design in KINDS.items():
+        for number in range(designs):
+            found = (of_formulas if method == "formulas" else of_sampling)(loaded(design(number)))
+            totals.update(found)
+            if any(each.split()[-1].isupper() for each in found):
+                print(f"{kind} {number}: {', '.join(found)}", flush=True)
+    counts = ", ".join(f"{name} {count}" for name, count in sorted(totals.items()))
+    print(f"{method}, on {designs * len(KINDS)} designs: {counts}")
 
 
 if __name__ == "__main__":
-    for each in sys.argv[1:2] or KINDS:
-        measure(each, int(sys.argv[2]) if sys.argv[2:] else DESIGNS[each])
+    measure(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else DESIGNS[sys.argv[1]])

@@ -39,14 +39,15 @@ class Stopwatch(NamedTuple):
     def side_by_side(self, *commands: Command) -> list[Cost]:
         """The median cost of each. They take turns, so that a busy spell falls on all alike."""
         for command in commands:
-            self._once(command)  # warms the caches
+            self.once(command)  # warms the caches
         rounds: list[list[Cost]] = []
         enough = time.monotonic() + LEAST_SECONDS
         while len(rounds) < self.repeats or time.monotonic() < enough:
-            rounds.append([self._once(command) for command in commands])
+            rounds.append([self.once(command) for command in commands])
         return [Cost(*map(statistics.median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)]
 
-    def _once(self, command: Command) -> Cost:
+    def once(self, command: Command, *, may_fail: bool = False) -> Cost:
+        """With `may_fail`, a design that misses its target is no error."""
         with tempfile.TemporaryFile() as errors:
             start = time.perf_counter()
             process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, env=_ENVIRONMENT)
@@ -54,7 +55,8 @@ class Stopwatch(NamedTuple):
             elapsed = time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)
             errors.seek(0)
-            _require_success(command, process.returncode, errors.read())
+            is_verdict = may_fail and process.returncode == 1
+            _require_success(command, 0 if is_verdict else process.returncode, errors.read())
         seconds = usage.ru_utime + usage.ru_stime if self.counts_cpu else elapsed
         return Cost(seconds, usage.ru_maxrss * _BYTES_PER_RSS_UNIT / 1e6)
 

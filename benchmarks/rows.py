@@ -4,6 +4,7 @@ import json
 import math
 import re
 import shutil
+import statistics
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,6 +14,12 @@ import histories
 import tiers
 import yaml
 from measure import Command, Failed, Skipped, Stopwatch, output_of
+
+import specgen
+from specgen.simulation.simulator import simulate_architecture
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+from support.regional_services import service_design
 
 HERE = Path(__file__).resolve().parent
 TYPICAL = HERE.parent / "examples" / "checkout.yaml"
@@ -25,6 +32,7 @@ _RELEASED = "8c4342b"  # the commit of the released version
 _RUN_FROM = (
     "import sys; sys.path.insert(0, sys.argv.pop(1)); import specgen.cli; sys.exit(specgen.cli.main())"
 )
+_UNTUNED_SEEDS = range(7_000, 7_040)  # which no test uses, so that nothing is fitted to them
 _SCRAM = ["scram", "--bdd", "--probability", "true", "-l", "1"]
 _SCRAM_DIGITS = 1e-5
 _PRINT_HTML = """\
@@ -261,6 +269,39 @@ def rolling(setting: Setting) -> Iterator[Line]:
     )
 
 
+def services(setting: Setting) -> Iterator[Line]:
+    gate = setting.stopwatch.side_by_side([SPECGEN, "check", TYPICAL])[0].seconds
+    checks, explanations = [], []
+    for number in _UNTUNED_SEEDS:
+        spec = setting.saved(f"service-{number}.json", json.dumps(service_design(number)))
+        found = _json("evaluate", spec)["architectures"]["main"]
+        if (found["precision"] or 0.0) > 0.02:
+            raise Failed(f"design {number} is known only to ±{found['precision']:.1%}")
+        loaded = specgen.load(spec)
+        opinion = simulate_architecture(
+            loaded,
+            "main",
+            found["unavailability"],
+            outages_per_year=found["outages_per_year"],
+            method="plain",
+        )
+        if opinion.agrees is False:
+            raise Failed(f"plain simulation disagrees on design {number}: {opinion.note}")
+        checks.append(setting.stopwatch.once([SPECGEN, "check", spec], may_fail=True))
+        explanations.append(setting.stopwatch.once([SPECGEN, "explain", spec]))
+    work, times = (
+        f"on {len(checks)} regional services / `check` on a typical spec",
+        sorted(c.seconds for c in checks),
+    )
+    yield _times(f"`check` {work}, at the median", statistics.median(times), gate, 5)
+    yield _times("the same, at worst", times[-1], gate, 25)
+    yield _times(f"`explain` {work}, at worst", max(each.seconds for each in explanations), gate, 60)
+    memory = (max(each.megabytes for each in costs) for costs in (checks, explanations))
+    yield Line(
+        "memory of those `explain`s, at worst", f"`check`: {next(memory):.0f} MB", next(memory), 500, " MB"
+    )
+
+
 def platform_pdf(setting: Setting) -> Iterator[Line]:
     large, small = setting.stopwatch.side_by_side(_pdf(setting, PLATFORM), _pdf(setting, TYPICAL))
     yield _times("PDF of 200 services / of the flagship", large.seconds, small.seconds, 5)
@@ -316,6 +357,7 @@ ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
         explain,
         optimize,
         rolling,
+        services,
         platform_pdf,
         pdf,
         released_pdf,

@@ -18,6 +18,10 @@ class CannotSimulate(UsageError):
     """The architecture cannot be simulated. The message says why, and what to change."""
 
 
+class CannotSteer(CannotSimulate):
+    """Importance sampling does not suit the plan, although plain simulation may."""
+
+
 class MeanTimes(NamedTuple):
     """The mean hours that something stays up, and that its repair takes."""
 

@@ -16,6 +16,7 @@ from specgen.simulation.failures import LENGTH_BIAS, RepairTimes
 from specgen.simulation.plan import (
     STAND_IN_REPAIR,
     CannotSimulate,
+    CannotSteer,
     Group,
     Plan,
     RepairQueue,
@@ -201,7 +202,7 @@ def _choose_sampling(
             return _Sampling("plain", partial(_reusing, plain, job))
     try:
         steered = Sampler(plan, seed, repair_times).tally
-    except CannotSimulate as reason:
+    except CannotSteer as reason:
         note = f"Importance sampling could not be used, because {reason}."
         return _Sampling("plain", runs_of(plan, seed, repair_times).tally, note)
     first = steered(0)

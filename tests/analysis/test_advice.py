@@ -103,8 +103,16 @@ OPERATIONS = """
 """
 
 
-def test_advice_knows_how_a_system_is_run(follow):
+def test_advice_on_a_sampled_design_keeps_its_promises_and_leaves_out_what_noise_hides(follow):
     advice = follow(OPERATIONS)
+    assert advice["method"] == "sampled" and 2 <= len(advice["plan"]) <= 8
+    kinds = {change["kind"] for change in advice["improvements"]}
+    assert kinds >= {"detection_time", "incident_phase", "one_at_a_time", "switchover"}
+    assert "crews" not in kinds  # it takes new histories, and saves far less than they can show
+
+
+def test_advice_knows_how_a_system_is_run(follow):
+    advice = follow(OPERATIONS.replace("restore_time: 1h", ""))
     assert {change["kind"] for change in advice["improvements"]} >= {
         *("detection_time", "incident_phase", "incident_duration", "incident_impact", "one_at_a_time"),
         *("maintenance_time", "switchover", "zone", "replica", "crews", "repair_time", "common_cause"),

@@ -67,7 +67,7 @@ def test_the_rest_is_sampled_and_refused_by_the_formulas(cli, write, body, tasks
     for command in ("evaluate", "check", "explain", "report"):
         refusal = cli(command, path, "--method", "formulas")
         assert refusal.status == 2
-        assert re.search(rf"spec.yaml:11:\d+: .*'it' cannot be calculated.*{reason}.*'auto'", refusal.err)
+        assert re.search(rf"spec.yaml:10:\d+: .*'it' cannot be calculated.*{reason}.*'auto'", refusal.err)
 
 
 @pytest.mark.parametrize("limit", ["PHASED_TREE_NODES", "PHASED_DIAGRAM_NODES"])
@@ -102,11 +102,13 @@ def test_wherever_the_formulas_serve_they_are_within_five_percent(first):
 
 
 def with_certain_failovers(part):
-    """The table takes each failover to hit the user, to run in full and to succeed, so make that true."""
+    """The table takes each failover to hit the user and to succeed, and no repair to end during it."""
     if isinstance(part, list):
         return list(map(with_certain_failovers, part))
     if not isinstance(part, dict):
         return part
+    if "mttr" in part:
+        return {"mtbf": "100y", "mttr": "100h"}
     if "mode" in part:
         return {"mode": "active-standby" if "active" in part["mode"] else "cluster", "time": part["time"]}
     return {key: with_certain_failovers(value) for key, value in part.items() if key != "ride_through"}

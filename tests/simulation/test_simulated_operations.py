@@ -186,7 +186,7 @@ TIMETABLES = {  # the design, its tasks, and the hours down and the outages in e
 @pytest.mark.parametrize("name", TIMETABLES)
 def test_timetables(name):
     body, tasks, hours, outages = TIMETABLES[name]
-    found = simulate(body, tasks, years=1.5 if "10,000" in name else 300)
+    found = simulate(body, tasks, years=4 if "10,000" in name else 300)
     assert found.unavailability == pytest.approx(hours / 100, rel=0.03, abs=0)
     assert found.outages_per_year == pytest.approx(87.6 * outages, rel=0.03, abs=0)
 

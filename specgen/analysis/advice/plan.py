@@ -17,6 +17,7 @@ Steps = tuple[tuple[Key, int], ...]  # levers in order, each with how far it is 
 
 _MOST_CHANGES, _MOST_ROUNDS = 8, 16
 _EFFORT, _FEWEST_TRIALS = 100_000, 12  # in cells of the model, and in designs
+_REPLAYS_PER_TRIAL = 3
 _TIE = 1e-3  # the weight of less downtime, where the shortfall stays the same
 _WORTH_CHOOSING = 0.1  # a stated choice comes first if it has this share of the best gain
 
@@ -27,6 +28,8 @@ class Planner:
         self._trials: dict[Steps, Trial | None] = {(): start}
         self._levers: dict[Steps, dict[Key, Lever]] = {}
         fewest = _FEWEST_TRIALS if model.spec.is_judged(model.architecture.name) else _FEWEST_TRIALS // 3
+        if model.method == "sampled":  # most trials only play its histories again
+            fewest *= _REPLAYS_PER_TRIAL
         self._most_trials = max(fewest, _EFFORT // (model.effort + 100))
         self._pruning_trials = self._most_trials // 2
 

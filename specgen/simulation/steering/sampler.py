@@ -15,7 +15,7 @@ import numpy as np
 
 from specgen.activity import doing
 from specgen.simulation.failures import RepairTimes
-from specgen.simulation.plan import CannotSimulate, Plan
+from specgen.simulation.plan import CannotSteer, Plan
 from specgen.simulation.steering.histories import Histories, Steering
 from specgen.simulation.steering.mixture import Mixture, Numbers
 from specgen.simulation.steering.ways import strata_of
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 
 
 class Sampler:
-    """Samples one plan. Making it raises CannotSimulate if the plan is too large to steer."""
+    """Samples one plan. Making it raises CannotSteer if the plan is too large to steer."""
 
     def __init__(self, plan: Plan, seed: int = 0, repair_times: RepairTimes = "exponential") -> None:
         self.plan, self._seed = plan, (int(seed < 0), abs(seed))
@@ -66,7 +66,7 @@ class Sampler:
         self._played, self._rough = 0, np.zeros(2)
         self._effort_of_one = events_in_a_history(plan)
         if self._effort_of_one > _MOST_EVENTS:
-            raise CannotSimulate("some of its parts fail too often beside its slowest repair or restore")
+            raise CannotSteer("some of its parts fail too often beside its slowest repair or restore")
         # One shared failure can reach every copy. The first batch shows what a history really takes.
         self._effort_of_one = 15 * self._effort_of_one + sum(step.copies for step in plan)
         for size in _PILOTS if strata else ():

@@ -18,7 +18,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from specgen.recursion import Recursive, unwind
 from specgen.simulation.plan import (
-    CannotSimulate,
+    CannotSteer,
     Group,
     GroupMembers,
     Maintenance,
@@ -83,7 +83,7 @@ _Ways: TypeAlias = Iterable[tuple[_Kind, Node]]
 
 
 def strata_of(plan: Plan, *, are_repairs_exponential: bool) -> list[Stratum]:
-    """Every trigger is also forced by itself, which keeps the estimate unbiased. Raises CannotSimulate."""
+    """Every trigger is also forced by itself, which keeps the estimate unbiased. Raises CannotSteer."""
     finder = _Finder(plan, are_repairs_exponential)
     harmful = unwind(finder.ask(len(plan) - 1, _Question(("failed", "waiting"), "triggered")))
     alone = [
@@ -440,7 +440,7 @@ class _Finder:
     def count(self, combinations: int) -> None:
         self.combinations += combinations
         if self.combinations > _MOST_COMBINATIONS:
-            raise CannotSimulate("its groups of unlike members can fail in too many combinations")
+            raise CannotSteer("its groups of unlike members can fail in too many combinations")
 
 
 def _together(first: _Kind, second: _Kind) -> _Kind | None:

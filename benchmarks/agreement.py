@@ -51,7 +51,7 @@ def of_formulas(spec: Spec) -> list[str]:
 
 
 def of_sampling(spec: Spec) -> list[str]:
-    """A correct figure lies outside the joint 95% interval once in twenty times, and far outside hardly ever."""
+    """A correct figure lies outside the joint 95% interval one time in twenty, and hardly ever far outside."""
     plan, tally = plan_of(spec, "main"), Tally()
     sampler = Sampler(plan)
     sampler.run(0.02, 60_000_000)

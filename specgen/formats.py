@@ -168,7 +168,8 @@ def share(part: float | None, digits: int = 2) -> str:
 
 def margin(precision: float) -> str:
     """Write half a confidence interval as a share, rounded up."""
-    return f"±{Context(2, ROUND_CEILING).create_decimal(max(100 * precision, 0.1) * (1 - _NOISE)).normalize():f}%"
+    percentage = Context(2, ROUND_CEILING).create_decimal(max(100 * precision, 0.1) * (1 - _NOISE))
+    return f"±{percentage.normalize():f}%"
 
 
 def sampled(precision: float) -> str:

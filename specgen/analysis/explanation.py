@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from specgen.activity import doing
+from specgen.analysis import effort
 from specgen.analysis.advice.improvements import Improvements, improvements
 from specgen.analysis.as_json import as_json
 from specgen.analysis.cost import Cost, cheapest, cost
@@ -26,8 +27,6 @@ from specgen.engine.tree.nodes import Node
 from specgen.messages import Message, quoted
 from specgen.spec.choices import choices_in
 from specgen.spec.types import Spec
-
-_SEARCH_EFFORT = 3_000  # less than `optimize` takes, since the search is only one part of the answer
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ def every_part(structure: Structure) -> Iterator[Node]:
 def _analysis(model: Model, metrics: ArchitectureMetrics) -> Analysis:
     shares, judgement = contributors(model), judge(model)
     has_choices = choices_in(model.spec, model.architecture.body)
-    search = search_result(model, None, Effort(_SEARCH_EFFORT)) if has_choices else None
+    search = search_result(model, None, Effort(effort.SEARCH)) if has_choices else None
     return Analysis(
         model,
         metrics,

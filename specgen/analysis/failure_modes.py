@@ -8,13 +8,12 @@ from itertools import islice, product
 from typing import Literal, NamedTuple, get_args
 
 from specgen import limits
+from specgen.analysis import effort
 from specgen.engine.losses.consequences import Consequences, Losses
 from specgen.engine.losses.copies import Path, places_of_parts
 from specgen.spec.types import Architecture, Block, Component, Incident, Loss, Spec
 
 Effect = Literal["outage", "interruption", "degraded", "none"]  # from the worst to the mildest
-
-_EFFORT = 200_000  # parts that are visited for one architecture
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def failure_modes(spec: Spec, architecture: Architecture) -> FailureModes:
     singles = [each for each in found if each.unavailability]
     waiting = deque(sorted(singles, key=lambda each: -each.unavailability))
     alike: dict[object, FailureMode] = {}
-    while waiting and losses.effort < _EFFORT:
+    while waiting and losses.effort < effort.FAILURE_MODES:
         loss = waiting.popleft()
         mode = _mode(architecture, loss, _consequences(losses, loss))
         key = (mode.component, mode.common_cause, *outcome_key(mode))

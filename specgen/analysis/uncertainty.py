@@ -10,15 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist, quantiles
 
+from specgen.analysis.effort import evaluations
 from specgen.analysis.names import name_of
 from specgen.analysis.verdict import meets_targets
 from specgen.engine.model import Model
 from specgen.messages import Location
 from specgen.spec.types import Block, Changes, Quantity
 
-_EFFORT = 16_000  # samples times cells of the computation
-_FEWEST_SAMPLES, _MOST_SAMPLES, _CANDIDATES = 150, 1000, 5000
-_FEWEST_REPLAYS = 60  # for a sampled design, each of whose samples plays thousands of histories again
+_MOST_SAMPLES, _CANDIDATES = 1000, 5000
 _KEYS_IN_WORDS = {"time": "failover time", "every": "period", "takes": "step time"}
 _NORMAL = NormalDist()
 _END_OF_RANGE = _NORMAL.inv_cdf(0.95)
@@ -53,8 +52,7 @@ def uncertainty(model: Model) -> Uncertainty | None:
     if not guesses:
         return None
     ends = [_results_at_ends(model, guess) for guess in guesses.values()]
-    fewest = _FEWEST_REPLAYS if model.method == "sampled" else _FEWEST_SAMPLES
-    count = min(_MOST_SAMPLES, max(fewest, _EFFORT // model.effort))
+    count = min(_MOST_SAMPLES, evaluations(model, "range"))
     samples: list[Changes] = [
         {
             quantity: _drawn(quantity, score)

@@ -126,8 +126,9 @@ class FormulaModel(Model):
             shared = listed(each.name for each in structure.parts if each in structure.shared and each.name)
             raise error_at(
                 self.architecture.location,
-                f"the shared parts of architecture {quoted(self.architecture.name)} ({shared}) need a decision "
-                f"diagram over the limit of {limit}; split it, or model a widely shared part as one component",
+                f"the shared parts of architecture {quoted(self.architecture.name)} ({shared}) need a "
+                f"decision diagram over the limit of {limit}; split it, or model a widely shared part as "
+                "one component",
             ) from None
         if solution.without_rates:
             raise SpecError(map(self._missing_rate, solution.without_rates))

@@ -60,7 +60,10 @@ class Model(ABC):
     @property
     @abstractmethod
     def effort(self) -> int:
-        """A measure of the work that a what-if or a variant takes. Unlike time, it is the same in every run."""
+        """A measure of the work that a what-if or a variant takes.
+
+        Unlike time, it is the same in every run.
+        """
 
     @abstractmethod
     def of_block(self, block: Block) -> SteadyState:

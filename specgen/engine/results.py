@@ -133,12 +133,13 @@ def evaluation_of(spec: Spec, models: Mapping[str, Model]) -> Evaluation:
     """The models must have been compiled with their named blocks."""
     degraded = {name: degraded_time(model) for name, model in models.items()}
     unknown = [each.warning for each in degraded.values() if each.warning]
+    architectures = {name: _architecture_metrics(model, degraded[name]) for name, model in models.items()}
     return Evaluation(
         spec.title,
         spec.proposed,
         in_file_order([*all_warnings(spec, models), *unknown]),
         {name: _component_metrics(component) for name, component in spec.components.items()},
-        {name: _architecture_metrics(model, degraded[name]) for name, model in models.items()},
+        architectures,
     )
 
 

@@ -12,7 +12,7 @@ from specgen.engine.model import NOISE_IN_ERRORS, Method, Model, is_too_close
 from specgen.engine.solving.steady_state import Estimate, SteadyState
 from specgen.engine.tree.nodes import CAUSES, Cause
 from specgen.formats import Rough
-from specgen.messages import Message, SpecError, quoted
+from specgen.messages import Message, SpecError, quoted, warning_at
 from specgen.simulation.plan import CannotSimulate, Plan, have_same_steps, stand_ins
 from specgen.simulation.planner import plan_of_part
 from specgen.simulation.steering.outage_table import OutageTable, Outcome
@@ -22,6 +22,7 @@ from specgen.spec.types import Architecture, Block, Changes, Member, Spec, Targe
 PRECISION = 0.02  # half the 95% interval of the unavailability and of the outage frequency
 _EFFORT = 60_000_000  # events, after which sampling stops short of that
 _EFFORT_IN_DOUBT = 25_000_000  # more events, while a target lies inside the interval
+_EFFORT_OF_A_VARIANT = 20_000_000
 _EFFORT_OF_A_BLOCK = 5_000_000
 _EVENTS_PER_CELL = 500  # so many take about as long as one cell of the formulas
 
@@ -56,13 +57,17 @@ def _samples_of(spec: Spec, architecture: Architecture) -> dict[str, "_Sample"]:
     with _located(architecture):
         for name, root in roots.items():
             sampler = Sampler(plan_of_part(spec, architecture.body, root, {}))
+            sampler.check_is_promising(_EFFORT / math.sqrt(len(roots)))
             sampler.run(PRECISION, _EFFORT / math.sqrt(len(roots)))
             samples[name] = _Sample.of(sampler)
     return samples
 
 
 class _Sample:
-    """The estimates for one journey. They come from a sampler, or from the `source`'s histories played again."""
+    """The estimates for one journey.
+
+    They come from a sampler, or from the `source`'s histories played again.
+    """
 
     def __init__(
         self, plan: Plan, outcome: Outcome, sampler: Sampler, source: "_Sample | None" = None
@@ -89,7 +94,7 @@ class _Sample:
         if source.table and have_same_steps(plan, source.plan):
             return _Sample(plan, source.table.under(plan), self.sampler, source)
         sampler = Sampler(plan)
-        sampler.run(PRECISION, 2 * self.sampler.effort)
+        sampler.run(PRECISION, min(2 * self.sampler.effort, _EFFORT_OF_A_VARIANT))
         return _Sample.of(sampler)
 
     @property
@@ -181,9 +186,17 @@ class SampledModel(Model):
         for name, body in self.architecture.journey_bodies.items():
             if block is body:
                 return self._samples[name].state
-        with _located(self.architecture):
+        try:
             sampler = Sampler(plan_of_part(self.spec, self._whole.body, block, {}))
-            sampler.run(PRECISION, _EFFORT_OF_A_BLOCK)
+            sampler.check_is_promising(_EFFORT_OF_A_BLOCK)
+        except CannotSimulate as reason:
+            text = (
+                f"block {quoted(block.name or '')} cannot be sampled by itself, because {reason}; its own "
+                "figures leave out maintenance, and may be well over 5% off"
+            )
+            self.structure.warnings.append(warning_at(block.location, text))
+            return self.formulas.of_block(block)
+        sampler.run(PRECISION, _EFFORT_OF_A_BLOCK)
         return _Sample.of(sampler).state
 
     def _from_tables(self, read: Callable[[OutageTable], Outcome]) -> SteadyState:
@@ -266,8 +279,6 @@ def _noise(first: _Sample, second: _Sample) -> float:
     """Samples that come from the same histories differ only by the errors of their changes."""
     if (first.source or first) is not (second.source or second):
         return math.hypot(first.state.error, second.state.error)
-    return (
-        0.0
-        if first.plan == second.plan
-        else math.hypot(*(s.outcome.error for s in (first, second) if s.source))
-    )
+    # Where both are changed, one builds on the other, and the noise of the earlier changes cancels.
+    before, after = (each.outcome.error if each.source else 0.0 for each in (first, second))
+    return 0.0 if first.plan == second.plan else math.sqrt(abs(before - after) * (before + after))

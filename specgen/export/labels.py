@@ -69,9 +69,9 @@ def notes_on_tree(spec: Spec, structure: Structure, *, is_simplified: bool) -> l
 def note_on_sampling(simplified: float, sampled: float, precision: float | None) -> str:
     difference = "One more event makes up the difference." if sampled > simplified else "The tree gives more."
     return (
-        "This design is sampled, so the tree is simplified: each failover and restore is an independent event. "
-        f"That comes to {downtime(simplified)} of downtime a year, and sampling gives {downtime(sampled)} "
-        f"({margin(precision or 0.0)}). {difference}"
+        "This design is sampled, so the tree is simplified: each failover and restore is an independent "
+        f"event. That comes to {downtime(simplified)} of downtime a year, and sampling gives "
+        f"{downtime(sampled)} ({margin(precision or 0.0)}). {difference}"
     )
 
 

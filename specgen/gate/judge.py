@@ -162,9 +162,10 @@ def _against_target(
         found += [_risk_finding(check, verdict)] if check.is_too_risky else []
         if check.is_risk_too_close:
             text = (
-                f"the verdict on {verdict.subject} is too close to call: its sampled chance of missing a window "
-                f"is good to ±{formats.share(check.risk.error)} of all windows, and the 'max_miss_probability' lies "
-                "within that, so the estimate decides; leave more room below the limit"
+                f"the verdict on {verdict.subject} is too close to call: its sampled chance of missing a "
+                f"window is good to ±{formats.share(check.risk.error)} of all windows, and the "
+                "'max_miss_probability' lies within that, so the estimate decides; leave more room below "
+                "the limit"
             )
             found.append(verdict.finding("miss-probability", "warning", text))
     return verdict

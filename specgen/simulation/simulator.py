@@ -50,8 +50,8 @@ Method = Literal["plain", "importance-sampling"]
 
 _INDEPENDENCE: dict[Method, str] = {
     "plain": (
-        "The engine sampled this design by the same rules that are played here. This run leaves everything to "
-        "chance, so it checks how the engine steered and weighted its histories, but not those rules."
+        "The engine sampled this design by the same rules that are played here. This run leaves everything "
+        "to chance, so it checks how the engine steered and weighted its histories, but not those rules."
     ),
     "importance-sampling": (
         "The engine sampled this design by the same rules and the same steering. Only the random numbers "

@@ -26,7 +26,8 @@ blocks:
   front: {replicas: 6, of: web, need: 4, across: [zone-a, zone-b, zone-c], optional: cache,
           failover: {mode: active-active, detection_time: 30s, time: 30s}}
   store: {replicas: 2, of: db, across: [zone-a, zone-b], restore_time: 2h,
-          failover: {mode: active-standby, time: {value: 5min, low: 2min, high: 15min}, fault_probability: 5%}}
+          failover: {mode: active-standby, time: {value: 5min, low: 2min, high: 15min},
+                     fault_probability: 5%}}
   array: {replicas: 5, of: disk, need: 3, common_cause: 0.1%}
 maintenance:
   patch: {of: web, every: 7d, takes: 30min, switchover: 20s}

@@ -137,7 +137,8 @@ def test_nobody_is_served_by_a_standby_that_is_itself_failing_over(size):
                 parallel:
                   - gone
                   - replicas: {size}
-                    of: {{parallel: [{{series: [db], depends_on: zone}}, db], failover: {{mode: cluster, time: 30min}}}}
+                    of: {{parallel: [{{series: [db], depends_on: zone}}, db],
+                         failover: {{mode: cluster, time: 30min}}}}
                 failover: {{mode: active-standby, time: 10s}}
         """)
     ).architectures["it"]

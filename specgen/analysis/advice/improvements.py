@@ -1,6 +1,7 @@
 """Single changes, each evaluated in full, and what would be enough to make a failing design pass."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +10,7 @@ from specgen.analysis.advice.levers import Lever
 from specgen.analysis.advice.parameters import Parameter
 from specgen.analysis.advice.plan import Planner
 from specgen.analysis.advice.trials import Change, Trial, levers_of, unchanged
+from specgen.analysis.effort import Work, evaluations
 from specgen.analysis.importance import Contributor
 from specgen.analysis.optimization import SearchResult
 from specgen.engine.formula_model import FormulaModel
@@ -18,17 +20,6 @@ from specgen.engine.tree.walks import components_under
 from specgen.spec.rewriting import Record
 from specgen.spec.types import MaintenanceTask
 
-# Each limit is so many cells of the model, but at least so many changes. A large architecture therefore tries
-# only the changes to its largest causes.
-_LIMITS = {
-    "what-if": (300_000, 20),
-    "new tree": (5_000, 1),
-    "redesign": (15_000, 2),
-    "choice": (60_000, 6),
-    "risk": (20_000, 4),
-    "bisection": (20_000, 3),
-}
-_FEWEST_SAMPLED_REDESIGNS = 6  # each takes as long as the design itself, but they are what helps most
 _MOST_SOLVED = 8
 _TRIFLE = 0.005
 
@@ -99,21 +90,14 @@ def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record,
     return reach
 
 
-def _room(model: Model) -> dict[str, int]:
-    part = 1 if model.spec.is_judged(model.architecture.name) else 3  # the others are there for comparison
-    room = {name: max(fewest // part, cells // model.effort) for name, (cells, fewest) in _LIMITS.items()}
-    if model.method == "sampled":
-        room["redesign"] = max(room["redesign"], _FEWEST_SAMPLED_REDESIGNS // part)
-    return room
-
-
 def _first_steps(model: Model, start: Trial, levers: Sequence[Lever]) -> tuple[list[Trial], int]:
     """Move each lever by one step, as far as there is room. Return the trials, and how many were left out."""
-    room, trials, left_out = _room(model), [], 0
+    spent: Counter[Work] = Counter()
+    trials, left_out = [], 0
 
-    def take(kind: str) -> bool:
-        room[kind] -= 1
-        return room[kind] >= 0
+    def take(work: Work) -> bool:
+        spent[work] += 1
+        return spent[work] <= evaluations(model, work)
 
     for lever in levers:
         needs_new_tree = isinstance(lever.owner, MaintenanceTask) and model.method != "sampled"
@@ -143,9 +127,9 @@ def _preference(trial: Trial) -> tuple[bool, bool, bool, float, float]:
 
 
 def _sufficient(model: Model, start: Trial, trials: Sequence[Trial]) -> Iterator[Trial]:
-    room = _room(model)
+    redesigns = evaluations(model, "redesign")
     is_slow = model.spec.max_miss_probability is not None or model.method == "sampled"
-    bisections = min(_MOST_SOLVED, room["bisection"]) if is_slow else _MOST_SOLVED
+    bisections = min(_MOST_SOLVED, evaluations(model, "bisection")) if is_slow else _MOST_SOLVED
     for first in sorted(trials, key=lambda each: each.shortfall):
         lever, trial = first.lever, first
         # All its steps together save at most about four times what the first one does.
@@ -157,9 +141,9 @@ def _sufficient(model: Model, start: Trial, trials: Sequence[Trial]) -> Iterator
                 yield found
             continue
         for steps in range(2, lever.most_steps + 1):
-            if trial.passes or not trial.state or room["redesign"] <= 0:
+            if trial.passes or not trial.state or redesigns <= 0:
                 break
-            room["redesign"] -= 1
+            redesigns -= 1
             trial = Trial(start, lever, lever.propose(steps))
         if trial.passes:
             yield trial

@@ -7,6 +7,7 @@ turned out not to be needed. The plan is therefore short, but may not be the sho
 import math
 from collections.abc import Collection, Mapping, Sequence
 
+from specgen.analysis import effort
 from specgen.analysis.advice.levers import Lever
 from specgen.analysis.advice.trials import Change, Trial, levers_of
 from specgen.engine.model import Model
@@ -16,8 +17,6 @@ Key = tuple[str, Path]
 Steps = tuple[tuple[Key, int], ...]  # levers in order, each with how far it is moved
 
 _MOST_CHANGES, _MOST_ROUNDS = 8, 16
-_EFFORT, _FEWEST_TRIALS = 100_000, 12  # in cells of the model, and in designs
-_REPLAYS_PER_TRIAL = 3
 _TIE = 1e-3  # the weight of less downtime, where the shortfall stays the same
 _WORTH_CHOOSING = 0.1  # a stated choice comes first if it has this share of the best gain
 
@@ -27,11 +26,7 @@ class Planner:
         self._model, self._start, self._single = model, start, single
         self._trials: dict[Steps, Trial | None] = {(): start}
         self._levers: dict[Steps, dict[Key, Lever]] = {}
-        fewest = _FEWEST_TRIALS if model.spec.is_judged(model.architecture.name) else _FEWEST_TRIALS // 3
-        if model.method == "sampled":  # most trials only play its histories again
-            fewest *= _REPLAYS_PER_TRIAL
-        self._most_trials = max(fewest, _EFFORT // (model.effort + 100))
-        self._pruning_trials = self._most_trials // 2
+        self._budget, self._spent = effort.evaluations(model, "plan"), 0.0
 
     def of_choices(self, moves: Sequence[Edit]) -> tuple[Change, ...]:
         """Return the plan that makes these moves, the outer ones first. It is empty if it would not pass."""
@@ -46,7 +41,6 @@ class Planner:
         """Return a plan made of the levers of these trials, or nothing if none was found."""
         gains = {each.lever.key: self._gain(self._start, each) for each in singles}
         self._trials |= {((each.lever.key, 1),): each for each in singles}
-        self._most_trials += len(singles)
         steps: dict[Key, int] = {}
         now = self._start
         for rounds_left in range(_MOST_ROUNDS, 0, -1):
@@ -80,7 +74,7 @@ class Planner:
             is_enough = any(each[0] != "choice" for each in options)
             if is_enough and now.excess_downtime and gains[key] <= max(map(gains.__getitem__, options)):
                 break
-            if len(self._trials) > self._most_trials:
+            if self._spent >= self._budget:
                 break
             trial = self._after((*{**steps, key: steps.get(key, 0) + 1}.items(),))
             gains[key] = self._gain(now, trial) if trial else -math.inf
@@ -115,6 +109,8 @@ class Planner:
             if lever and count <= lever.most_steps and (before := self._after(steps[:-1])):
                 trial = Trial(before, lever, lever.propose(count))
             self._trials[steps] = trial
+            is_replay = trial and trial.proposal.figures and self._model.method == "sampled"
+            self._spent += effort.REPLAY if is_replay else 1
         return self._trials[steps]
 
     def _passes(self, steps: Steps) -> bool:
@@ -123,9 +119,9 @@ class Planner:
     def _finished(self, steps: Steps) -> tuple[Change, ...]:
         if not self._passes(steps):
             return ()
-        most_trials = len(self._trials) + self._pruning_trials
+        most_spent = self._spent + self._budget // 2
         for index in reversed(range(len(steps))):
-            if len(self._trials) < most_trials and self._passes(fewer := steps[:index] + steps[index + 1 :]):
+            if self._spent < most_spent and self._passes(fewer := steps[:index] + steps[index + 1 :]):
                 steps = fewer
         trials = [self._after(steps[:count]) for count in range(len(steps) + 1)]
         valid = [trial for trial in trials if trial and trial.state]

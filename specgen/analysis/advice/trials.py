@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from specgen.analysis import effort
 from specgen.analysis.advice.control import Control
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.advice.parameters import Parameter, parameters
@@ -23,7 +24,6 @@ from specgen.spec.edits import Edit, Paths
 from specgen.spec.rewriting import Design
 from specgen.spec.types import Block
 
-_SAMPLING_EFFORT = 12_000  # cells, for all changes that take a design out of the scope of the formulas
 _LOST_SCENARIO = 20.0  # the shortfall of a scenario that is not survived
 
 
@@ -72,7 +72,7 @@ class Trial:
             if source := self._before._model_if_sampled:
                 return source.variant(*self.design)
             # Advice is sized for the effort of the formulas, so only a few changes can be sampled instead.
-            self.is_left_out = sum(self._sampled) > _SAMPLING_EFFORT
+            self.is_left_out = sum(self._sampled) > effort.SAMPLED_CHANGES
             model = solve(*self.design, "formulas" if self.is_left_out else "auto")
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None

@@ -44,10 +44,7 @@ def sufficiency(analysis: Analysis) -> str | None:
     text = f"No single change {'of those tried ' if found.left_out else ''}would {_goal(analysis)}"
     if found.plan:
         return f"{text}."
-    text += ", and no short list of changes was found that would."
-    if found.left_out and not analysis.model.spec.is_judged(analysis.model.architecture.name):
-        text += " More changes are tried on the proposed design than on the others."
-    return text
+    return f"{text}, and no short list of changes was found that would."
 
 
 def not_tried(analysis: Analysis) -> str | None:

@@ -109,8 +109,9 @@ def model_warnings(model: Model, target: Target | None) -> list[Message]:
     found += too_close_to_call(model, target, f"architecture {quoted(name)}")
     if not model.is_precise:
         text = (
-            f"sampling reached its limit of effort before architecture {quoted(name)} was known to within 2%; "
-            f"its downtime is good to {margin(model.precision or 0.0)}, and its outages a year may be less sure"
+            f"sampling reached its limit of effort before architecture {quoted(name)} was known to within "
+            f"2%; its downtime is good to {margin(model.precision or 0.0)}, and its outages a year may be "
+            "less sure"
         )
         found.append(warning_at(model.architecture.location, text))
     if model.spec.is_judged(name):
@@ -126,8 +127,8 @@ def too_close_to_call(model: Model, target: Target | None, subject: str) -> Iter
     if target and is_too_close(model.top, target):
         text = (
             f"the verdict on {subject} is too close to call: its sampled downtime is good to "
-            f"{margin(model.precision or 0.0)}, and the target of {target.text} lies within that, so the estimate "
-            "decides; leave more room below the target"
+            f"{margin(model.precision or 0.0)}, and the target of {target.text} lies within that, so the "
+            "estimate decides; leave more room below the target"
         )
         yield warning_at(model.architecture.location, text)
 

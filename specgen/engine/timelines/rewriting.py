@@ -169,7 +169,10 @@ class Rewriter:
             yield from reachable([node], lambda n: [c for c in _gate_children(n) if c.support & events])
 
     def as_conditions(self, node: Node, lasting: float) -> Node:
-        """Return `node` with all its events read as conditions, which start no outage. Each must be `lasting` so long."""
+        """Return `node` with its events as conditions, which start no outage.
+
+        Each must be `lasting` so long.
+        """
         known = self._conditions.setdefault(lasting, {})
         if node in known:
             return known[node]

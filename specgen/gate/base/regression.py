@@ -234,8 +234,9 @@ def _regression(old: Spec, new: Spec, verdict: Verdict, base: str, allowance: fl
     if now <= then * (1 + allowance) * (1 + ON_TARGET_TOLERANCE) + baseline.noise:
         if baseline.noise and then and now + baseline.noise > then * (1 + allowance):
             text = (
-                f"{verdict.subject} shows no regression since {base}, but both sides are sampled, so a change "
-                f"of less than {formats.share(baseline.noise / then)} in its downtime could not have been seen"
+                f"{verdict.subject} shows no regression since {base}, but both sides are sampled, so a "
+                f"change of less than {formats.share(baseline.noise / then)} in its downtime could not have "
+                "been seen"
             )
             yield verdict.finding("base", "notice", text)
         return

@@ -218,15 +218,16 @@ def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
     claimed, real = map(formats.downtime, (assuming_independence(model), analysis.metrics.causes["failure"]))
     outcome = f"claim {claimed} a year from failures alone, where the model gives {real}"
     text = (
-        "Some parts fail together, so no simple formula is exact. The model takes the whole structure into account. "
-        "As a check, this adds up the chances P of the likeliest ways to go down (cut sets). Treating all "
-        f"failures as independent would {'make no difference here' if claimed == real else outcome}."
+        "Some parts fail together, so no simple formula is exact. The model takes the whole structure into "
+        "account. As a check, this adds up the chances P of the likeliest ways to go down (cut sets). "
+        "Treating all failures as independent would "
+        f"{'make no difference here' if claimed == real else outcome}."
     )
     yield Step("Shared parts", text, tuple(sheet.equations))
 
 
 def sampling_step(model: Model, simplified: FormulaModel) -> Step:
-    """Return the step that leads from the simplified design, which the earlier steps derive, to the sample."""
+    """Return the step that leads from the simplified design of the earlier steps to the sample."""
     sheet, parts = Worksheet(), causes(model.stages())
     planned = parts.pop("maintenance")
     terms = [

@@ -16,8 +16,8 @@ from specgen.report.view import StepView
 _NOTATION = "F and U are shares of time down, and C(a, b) counts the ways to choose b of a."
 _MAINTENANCE_LAST = "The blocks are derived without maintenance, which is added after them."
 _SIMPLIFIED_FIRST = (
-    "This design is sampled. The blocks are derived for a simplified model, without maintenance and with each "
-    "group taken by itself, and the sampled figures follow them."
+    "This design is sampled. The blocks are derived for a simplified model, without maintenance and with "
+    "each group taken by itself, and the sampled figures follow them."
 )
 
 

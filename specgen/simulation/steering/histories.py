@@ -194,7 +194,10 @@ class Histories:
         return chosen
 
     def events(self) -> Iterable[tuple[Origin, Indices, Hours, Hours]]:
-        """Yield the histories, starts and ends of the events from each origin. Waits for a crew are left out."""
+        """Yield the histories, starts and ends of the events from each origin.
+
+        Waits for a crew are left out.
+        """
         for number, (lanes, starts, repairs, _) in self._shocks.items():
             yield number, lanes // self.plan[number].copies, starts, starts + repairs
         for name, turns in self._turns.items():

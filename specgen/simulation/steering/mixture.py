@@ -4,7 +4,8 @@ A way is a set of independent conditions, and its mass is the product of theirs.
 copies that `replicas` makes of it. A *lane* is one such copy in one history: history × copies + copy.
 
 Ways are drawn in proportion to their mass. A history is then as much likelier than in reality as the number
-of ways that it meets, divided by the whole mass. This is the estimator of Karp and Luby for a union of events.
+of ways that it meets, divided by the whole mass. This is the estimator of Karp and Luby for a union of
+events.
 """
 
 import math
@@ -130,7 +131,7 @@ def any_of(nodes: Sequence[Node]) -> Node:
 
 
 def members_meeting(children: Sequence[Node], repeats: int, copies: int, size: int, among: int) -> Node:
-    """Return the ways in which members of a group with so many `copies` meet the children, as in `Members`."""
+    """Return the ways in which members of a group with so many `copies` meet the children; see `Members`."""
     if not repeats or children[-1] is CERTAIN:
         children, repeats = children[:-1], 1
     children = tuple(child for child in children if child is not CERTAIN)

@@ -88,7 +88,8 @@ class OutageTable:
             ratios < 1, (ratios - 1) * (old.sum(axis=1) + rest), factor * (new - old).sum(axis=1)
         )
         down, rate = np.maximum((self._figures.sum(axis=1) + change) * self._scales, 0.0).tolist()
-        # The first term is the noise of the table's own change, and the second that of playing only some rows.
+        # The first term is the noise of the table's own change, and the second that of playing only some
+        # rows.
         residues = new[0] - min(ratios[0], 1.0) * old[0]
         spread = math.hypot(
             math.sqrt(factor) * _norm(new[0] - old[0]), math.sqrt(factor**2 - factor) * _norm(residues)

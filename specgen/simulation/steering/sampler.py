@@ -1,8 +1,8 @@
 """Estimates downtime and outages from batches of steered histories, and says how precise that is.
 
 The first batches only find out which strata matter, and are then put aside. Each later batch gives most of
-its histories to the strata in proportion to the spread that they have shown (Neyman's allocation). The rest go
-where the most could still be hidden. Effort is counted in events, so every machine gets the same digits.
+its histories to the strata in proportion to the spread that they have shown (Neyman's allocation). The rest
+go where the most could still be hidden. Effort is counted in events, so every machine gets the same digits.
 """
 
 import math
@@ -31,10 +31,13 @@ _FIRST_BATCH, _LARGEST_BATCH = 12_000, 40_000
 _FURTHER_BATCHES = 1_000_000  # the first of their numbers, which keeps their random numbers apart
 _BATCH_EFFORT = 4_000_000  # which bounds memory
 _MOST_EVENTS = 50_000  # in one history
+_MOST_PILOT_EFFORT = 16_000_000
+_HOPELESS = 0.2  # a precision that is not worth the effort
 _NEGLIGIBLE = 1e-6  # as a share of each estimate
 _SEARCHING = 0.1  # the share of the effort that is spent before it is accepted that no outage shows up
 _EXPLORING = 0.2  # the share of a batch that goes where little has been seen
 _STEP_EFFORT, _NODE_EFFORT, _HISTORY_EFFORT = 600, 200, 4
+_TOO_BUSY = "some of its parts fail too often beside its slowest repair or restore"
 
 
 class Batch(NamedTuple):
@@ -66,12 +69,14 @@ class Sampler:
         self._played, self._rough = 0, np.zeros(2)
         self._effort_of_one = events_in_a_history(plan)
         if self._effort_of_one > _MOST_EVENTS:
-            raise CannotSteer("some of its parts fail too often beside its slowest repair or restore")
+            raise CannotSteer(_TOO_BUSY)
         # One shared failure can reach every copy. The first batch shows what a history really takes.
         self._effort_of_one = 15 * self._effort_of_one + sum(step.copies for step in plan)
         for size in _PILOTS if strata else ():
             self._learn(self._batch(max(size, _FEWEST_IN_PILOT * len(self._seen)), self._played))
             self._drop_negligible_strata()
+            if self.effort > _MOST_PILOT_EFFORT:
+                raise CannotSteer(_TOO_BUSY)
         self.is_constant = not strata
 
     @property
@@ -95,7 +100,7 @@ class Sampler:
         return float(np.divide(self.errors, self.estimates, out=np.zeros(2), where=self.estimates > 0).max())
 
     def run(self, precision: float, effort: float) -> None:
-        """Add batches until both estimates are within `precision`, or until `effort` has been spent in all."""
+        """Add batches until both estimates are within `precision`, or `effort` has been spent in all."""
         while self._needs_more(precision, effort):
             wanted = (
                 self.count * (1.1 * (self.precision / precision) ** 2 - 1) if self.precision else _FIRST_BATCH
@@ -106,6 +111,18 @@ class Sampler:
             self._totals += batch.figures.sum(axis=1)
             self._deviations = np.hypot(self._deviations, _deviations(batch.figures, batch.histories.strata))
             self.first_batch = self.first_batch or batch
+
+    def check_is_promising(self, effort: float) -> None:
+        """Play one batch.
+
+        Raises CannotSteer if even the whole `effort` would then give only a rough result.
+        """
+        self.run(math.inf, 0)
+        if not self.first_batch:
+            return
+        is_blind = not self.estimates[0] and (self.first_batch.figures[0].any() or self.count < _PILOTS[0])
+        if is_blind or self.precision * math.sqrt(min(1.0, self.effort / effort)) > _HOPELESS:
+            raise CannotSteer("too many of its failures overlap")
 
     def _needs_more(self, precision: float, effort: float) -> bool:
         if self.is_constant or not self.count:

@@ -339,7 +339,10 @@ class _Finder:
         return _family(ways)
 
     def out_of_spares(self, group: Group, question: _Question) -> Recursive[_Family]:
-        """Combine one member more than the group has spares. One of them answers the question as it is put."""
+        """Combine one member more than the group has spares.
+
+        One of them answers the question as it is put.
+        """
         ongoing, count = question._replace(timing="during"), group.size - group.need + 1
         own, dealt = self.layers(group)
         # The ways so far, by the members that they take and by whether one of those has given that answer.
@@ -409,7 +412,7 @@ class _Finder:
                 yield from with_tasks(kind, [node], count - out, 0)
 
     def backlogs(self, number: int, count: int) -> Iterator[tuple[list[Node], Node]]:
-        """Yield ways for `count` members to be down because a long repair holds each crew while the rest fail."""
+        """Yield ways for `count` members to be down because a long repair holds up each crew."""
         queue = self.plan[number]
         assert isinstance(queue, RepairQueue)
         if self.are_repairs_exponential and queue.crews < count and queue.crews <= _MOST_BLOCKED_CREWS:

@@ -8,7 +8,8 @@ demo: $(INSTALLED)
 	$(BIN)/specgen report examples/checkout.yaml -o out/checkout.html -o out/checkout.pdf
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q -n auto
+	$(BIN)/python -m compileall -q specgen
+	$(BIN)/python -m pytest -q -n auto --dist worksteal
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/run.py $(if $(TREES),--trees "$(TREES)") $(ROWS)

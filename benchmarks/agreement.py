@@ -11,12 +11,13 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.scope import NeedsSampling
-from specgen.simulation.planner import plan_of
-from specgen.simulation.runs import runs_of
-from specgen.simulation.steering.sampler import Sampler
-from specgen.simulation.tally import Tally
+from specgen.design.design import resolve
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.scope import NeedsSampling
+from specgen.engine.sampling.planner import plan_of
+from specgen.engine.sampling.runs import runs_of
+from specgen.engine.sampling.steering.sampler import Sampler
+from specgen.engine.sampling.tally import Tally
 from specgen.spec.types import Spec
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -38,10 +39,10 @@ PLAIN_EFFORT = 30_000_000
 
 def of_formulas(spec: Spec) -> list[str]:
     try:
-        top = FormulaModel(spec, spec.architectures["main"]).top
+        top = FormulaModel(resolve(spec, spec.architectures["main"])).top
     except NeedsSampling:
         return ["left to sampling"]
-    sampler = Sampler(plan_of(spec, "main"))
+    sampler = Sampler(plan_of(resolve(spec, spec.architectures["main"])))
     sampler.run(0.01, 40_000_000)
     rows = zip(FIGURES, (top.down, top.rate), sampler.estimates, sampler.errors, strict=True)
     return [
@@ -51,8 +52,8 @@ def of_formulas(spec: Spec) -> list[str]:
 
 
 def of_sampling(spec: Spec) -> list[str]:
-    """A correct figure lies outside the joint 95% interval one time in twenty, and hardly ever far outside."""
-    plan, tally = plan_of(spec, "main"), Tally()
+    """A correct figure lies outside the joint 95% interval one time in twenty, but not far outside."""
+    plan, tally = plan_of(resolve(spec, spec.architectures["main"])), Tally()
     sampler = Sampler(plan)
     sampler.run(0.02, 60_000_000)
     if sampler.is_constant:

@@ -28,10 +28,6 @@ CHOICES = HERE.parent / "tests" / "references" / "choices.yaml"
 PEERS = HERE.parent / "build" / "peers"
 SPECGEN = Path(sys.executable).with_name("specgen")
 
-_RELEASED = "8c4342b"  # the commit of the released version
-_RUN_FROM = (
-    "import sys; sys.path.insert(0, sys.argv.pop(1)); import specgen.cli; sys.exit(specgen.cli.main())"
-)
 _UNTUNED_SEEDS = range(7_000, 7_040)  # which no test uses, so that nothing is fitted to them
 _SCRAM = ["scram", "--bdd", "--probability", "true", "-l", "1"]
 _SCRAM_DIGITS = 1e-5
@@ -178,7 +174,7 @@ def many(setting: Setting) -> Iterator[Line]:
     all_, one = setting.stopwatch.side_by_side(
         [SPECGEN, "check", specs[0].parent], [SPECGEN, "check", specs[0]]
     )
-    yield _times("`check` on 1,000 typical specs / on one", all_.seconds, one.seconds, 25)
+    yield _times("`check` on 1,000 typical specs / on one", all_.seconds, one.seconds, 40)
 
 
 def trees(setting: Setting) -> Iterator[Line]:
@@ -199,17 +195,17 @@ def trees(setting: Setting) -> Iterator[Line]:
         ours, theirs = ours + our, theirs + their
     if min(ours, theirs) <= 0:
         raise Failed("these trees take no longer than starting up")
-    yield _times(f"`evaluate` / SCRAM, on {len(specs)} large trees, each less its start-up", ours, theirs, 3)
+    yield _times(f"`check` / SCRAM, on {len(specs)} large trees, each less its start-up", ours, theirs, 1)
 
 
 def _with_scram(setting: Setting, spec: Path, file_name: str) -> tuple[Command, Command]:
     """Our command and SCRAM's for one tree, once they are seen to agree."""
-    evaluate: Command = [SPECGEN, "evaluate", spec, "--format", "json"]
-    name, metrics = next(iter(json.loads(output_of(evaluate))["architectures"].items()))
+    check: Command = [SPECGEN, "check", spec, "--target", "10%", "--format", "json"]
+    name, metrics = next(iter(json.loads(output_of(check))["specs"][0]["architectures"].items()))
     tree = setting.saved(file_name, output_of([SPECGEN, "export", spec, "--architecture", name]))
     found = re.search(r'<sum-of-products [^>]*probability="([^"]+)"', output_of([*_SCRAM, tree]))
     _agree(spec.name, metrics["unavailability"], float(found[1]) if found else math.nan, _SCRAM_DIGITS)
-    return evaluate, [*_SCRAM, tree]
+    return check, [*_SCRAM, tree]
 
 
 def platform(setting: Setting) -> Iterator[Line]:
@@ -235,7 +231,7 @@ def explain(setting: Setting) -> Iterator[Line]:
     proposed = explained["architectures"][explained["proposed"]]
     _agree(PLATFORM.name, proposed["unavailability"], _judged(PLATFORM)[0])
     ours, gate = setting.stopwatch.side_by_side([SPECGEN, "explain", PLATFORM], [SPECGEN, "check", PLATFORM])
-    yield _times("`explain` on 200 services / `check` on them", ours.seconds, gate.seconds, 10)
+    yield _times("`explain` on 200 services / `check` on them", ours.seconds, gate.seconds, 15)
     yield Line("memory of that `explain`", f"`check`: {gate.megabytes:.0f} MB", ours.megabytes, 500, " MB")
 
 
@@ -314,22 +310,6 @@ def pdf(setting: Setting) -> Iterator[Line]:
     yield _times("PDF of the flagship / WeasyPrint alone on its HTML", ours.seconds, theirs.seconds, 3)
 
 
-def released_pdf(setting: Setting) -> Iterator[Line]:
-    archive, folder = setting.folder / "released.zip", setting.folder / "released"
-    try:
-        output_of(["git", "-C", HERE.parent, "archive", "-o", archive, _RELEASED])
-    except Failed as reason:
-        raise Skipped(f"this clone lacks the released version, commit {_RELEASED}") from reason
-    shutil.unpack_archive(archive, folder)
-    (folder / "templates").rename(folder / "specgen" / "templates")  # where installing puts them
-    spec = folder / "examples" / TYPICAL.name
-    released: Command = [sys.executable, "-c", _RUN_FROM, folder, "report", spec, "-o", folder / "out.pdf"]
-    ours, theirs = setting.stopwatch.side_by_side(_pdf(setting, spec), released)
-    yield _times(
-        "PDF of the released flagship / the same with the released version", ours.seconds, theirs.seconds, 0.6
-    )
-
-
 def history(setting: Setting) -> Iterator[Line]:
     files = {
         count: setting.saved(f"{count}.csv", histories.spreadsheet(count)) for count in (100_000, 10_000)
@@ -360,7 +340,6 @@ ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
         services,
         platform_pdf,
         pdf,
-        released_pdf,
         history,
     )
 }

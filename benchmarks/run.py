@@ -11,7 +11,7 @@ from pathlib import Path
 from measure import LEAST_SECONDS, Failed, Skipped, Stopwatch
 from rows import ROWS, Line, Setting
 
-from specgen.processes import available_cores
+from specgen.support.processes import available_cores
 
 
 def main() -> int:

@@ -7,31 +7,28 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
-from specgen.garbage import without_garbage_collection
-
-with without_garbage_collection():
-    from specgen.engine.results import ArchitectureMetrics, Evaluation, Metrics, evaluate
-    from specgen.loading import load, loads
-    from specgen.messages import Message, SetupError, SpecError, UsageError
-    from specgen.spec.types import Spec
-    from specgen.version import VERSION as __version__
+from specgen.spec.types import Spec
+from specgen.support.messages import Message, SetupError, SpecError, UsageError
+from specgen.support.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from specgen.analysis.explanation import Explanation
     from specgen.analysis.optimization import ChosenDesign, Optimization, SearchResult
     from specgen.changes.difference import Difference
-    from specgen.second_opinion import Simulation
+    from specgen.engine.loading import load, loads
+    from specgen.engine.results import ArchitectureMetrics, Evaluation, Metrics, evaluate
+    from specgen.simulation.second_opinion import Simulation
     from specgen.simulation.simulator import SimulationResult
+    from specgen.wording.explanation import Explanation
 
-# These are imported on first use, so that `specgen check` does not wait for them.
-_LAZY_CLASSES = {
-    "ChosenDesign": "specgen.analysis.optimization",
-    "Explanation": "specgen.analysis.explanation",
-    "Optimization": "specgen.analysis.optimization",
-    "SearchResult": "specgen.analysis.optimization",
-    "Difference": "specgen.changes.difference",
-    "Simulation": "specgen.second_opinion",
-    "SimulationResult": "specgen.simulation.simulator",
+# These are imported on first use, so that each command waits only for what it needs.
+_MODULES = {
+    "specgen.analysis.optimization": ("ChosenDesign", "Optimization", "SearchResult"),
+    "specgen.changes.difference": ("Difference",),
+    "specgen.engine.loading": ("load", "loads"),
+    "specgen.engine.results": ("ArchitectureMetrics", "Evaluation", "Metrics", "evaluate"),
+    "specgen.simulation.second_opinion": ("Simulation",),
+    "specgen.simulation.simulator": ("SimulationResult",),
+    "specgen.wording.explanation": ("Explanation",),
 }
 
 __all__ = [
@@ -71,7 +68,7 @@ def diff(old: Spec | str | os.PathLike[str], new: Spec | str | os.PathLike[str])
 
 def explain(spec: Spec, *, method: Literal["auto", "formulas", "sampling"] = "auto") -> "Explanation":
     """Find where each architecture's downtime comes from, what to change, and the risk of a miss."""
-    from specgen.analysis import explanation
+    from specgen.wording import explanation
 
     return explanation.explain(spec, method)
 
@@ -116,11 +113,12 @@ def simulate(
     More `processes` give the same result sooner. Each of them imports the calling script, which must then
     keep its work under `if __name__ == "__main__":`.
     """
-    from specgen.second_opinion import simulate_spec
+    from specgen.engine import results
+    from specgen.simulation.second_opinion import simulate_spec
 
     return simulate_spec(
         spec,
-        evaluate(spec),
+        results.evaluate(spec),
         architecture=architecture,
         years=years,
         seed=seed,
@@ -132,6 +130,10 @@ def simulate(
 if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelt name
 
     def __getattr__(name):
-        if name not in _LAZY_CLASSES:
-            raise AttributeError(f"module 'specgen' has no attribute '{name}'")
-        return getattr(import_module(_LAZY_CLASSES[name]), name)
+        for module, names in _MODULES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module 'specgen' has no attribute '{name}'")
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

@@ -1,9 +1,16 @@
+import gc
 import textwrap
 from typing import NamedTuple
 
 import pytest
 
 from specgen.cli import main
+
+
+def pytest_collection_finish():
+    """Keep the collector from searching thousands of collected tests again and again."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 class Run(NamedTuple):
@@ -41,4 +48,16 @@ def write(tmp_path, monkeypatch):
 @pytest.fixture
 def formulas_for_poor_parts(monkeypatch):
     """Let the formulas take parts that are often down, where mistakes in them show most clearly."""
-    monkeypatch.setattr("specgen.engine.scope._MOST_DOWN", 1.0)
+    monkeypatch.setattr("specgen.engine.formulas.scope._MOST_DOWN", 1.0)
+
+
+@pytest.fixture
+def rough_sampling(monkeypatch):
+    """Sample only a little, for tests that ask whether a result is sound, and not how precise it is."""
+    monkeypatch.setattr("specgen.engine.sampled_model.PRECISION", 0.2)
+    for name in ("_EFFORT", "_EFFORT_IN_DOUBT", "_EFFORT_OF_A_BLOCK", "_EFFORT_OF_A_VARIANT"):
+        monkeypatch.setattr(f"specgen.engine.sampled_model.{name}", 300_000)
+    monkeypatch.setattr("specgen.engine.sampling.steering.sampler._HOPELESS", 2.0)
+    small = {"_PILOTS": (200, 300), "_FIRST_BATCH": 600, "_BATCH_EFFORT": 100_000, "_MOST_EVENTS": 500}
+    for name, value in small.items():
+        monkeypatch.setattr(f"specgen.engine.sampling.steering.sampler.{name}", value)

@@ -3,11 +3,10 @@
 from collections import Counter
 from typing import Any, NamedTuple
 
-from specgen.analysis.labels import labels_of
-from specgen.analysis.names import name_of
 from specgen.spec.choices import choices_in, options_of
 from specgen.spec.edits import Paths, Place
-from specgen.spec.rewriting import Design
+from specgen.spec.labels import labels_of, name_of
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Choice, Member, Spec
 
 _ROLES = {
@@ -24,7 +23,7 @@ class NamedChoice(NamedTuple):
     subject: str  # the block that it is about
 
 
-def named_choices(design: Design, paths: Paths) -> dict[Choice[Any], NamedChoice]:
+def named_choices(design: StatedDesign, paths: Paths) -> dict[Choice[Any], NamedChoice]:
     found = {choice: _named(design.spec, choice, place) for choice, place in paths.choices.items()}
     totals, seen = Counter(each.label for each in found.values()), Counter[str]()
     for choice, named in found.items():
@@ -57,7 +56,7 @@ def _option(spec: Spec, member: Member) -> str:
         return name_of(spec, member)
     if member.title:
         return member.title
-    if member.kind != "replicas":
+    if not member.is_replicated:
         return labels_of(spec).described(member).removeprefix("(").removesuffix(")")
     places = len({name_of(spec, each) for each in member.across[: member.size]})
     spread = f" in {places} places" if places > 1 else ""

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from specgen.design.design import Design
 from specgen.engine.model import Model
-from specgen.spec.copies import copies_in
-from specgen.spec.types import HOURS_PER_YEAR, Architecture, Spec
+from specgen.support.units import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True)
@@ -16,16 +16,15 @@ class Cost:
     total: float
 
 
-def running_cost(spec: Spec, architecture: Architecture) -> float | None:
+def running_cost(design: Design) -> float | None:
     """Return what every copy of every part costs, optional ones too, or None if no cost is stated."""
-    copies = copies_in(spec, architecture.body)
-    prices = [count * each.cost for each, count in copies.items() if each.cost is not None]
-    prices += [] if architecture.cost is None else [architecture.cost]
+    prices = [part.copies * cost for part in design.with_optional if (cost := part.stated.cost) is not None]
+    prices += [] if design.architecture.cost is None else [design.architecture.cost]
     return math.fsum(prices) if prices else None
 
 
 def cost(model: Model) -> Cost | None:
-    running = running_cost(model.spec, model.architecture)
+    running = running_cost(model.design)
     hourly = model.spec.downtime_cost
     downtime = None if hourly is None else hourly * model.top.down * HOURS_PER_YEAR
     if running is None and downtime is None:

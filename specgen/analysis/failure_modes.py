@@ -7,13 +7,16 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 from typing import Literal, NamedTuple, get_args
 
-from specgen import limits
 from specgen.analysis import effort
-from specgen.engine.losses.consequences import Consequences, Losses
-from specgen.engine.losses.copies import Path, places_of_parts
-from specgen.spec.types import Architecture, Block, Component, Incident, Loss, Spec
+from specgen.design.design import Design
+from specgen.design.parts import Scope, Unit
+from specgen.design.roles import Roles, roles_in
+from specgen.engine.losses.consequences import Consequences, Losses, LostCopies
+from specgen.spec.types import Block, Component
+from specgen.support import limits
 
 Effect = Literal["outage", "interruption", "degraded", "none"]  # from the worst to the mildest
+Role = Literal["active", "standby"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class FailureMode:
     common_cause: Block | None  # the replicas in which it takes every copy of the component
     copies: int  # the copies, or the groups, each of which can suffer this loss
     group: Block | None  # the innermost replicas around those copies, if they are all in the same
-    role: Literal["active", "standby"] | None  # None unless they all have that role under active-standby
+    role: Role | None  # None unless they all have that role in a group with standbys
     rate: float  # per hour, of them all together; NaN where it is unknown
     effect: Effect
     journeys: tuple[str, ...]  # those that have the effect
@@ -41,8 +44,9 @@ class FailureModes:
 
 class _SingleLoss(NamedTuple):
     component: Component
-    path: Path  # to one of the copies, or to one of the groups that have the common cause
+    lost: LostCopies  # one of the copies, or all those in one of the groups that have the common cause
     common_cause: Block | None
+    role: Role | None
     copies: int
     share: float  # of the component's failures
 
@@ -51,15 +55,14 @@ class _SingleLoss(NamedTuple):
         return self.copies * self.share * self.component.figures.unavailability
 
 
-def failure_modes(spec: Spec, architecture: Architecture) -> FailureModes:
-    losses = Losses(spec, architecture)
-    found = dict.fromkeys(islice(_single_losses(spec, architecture), 2 * limits.PARTS))
-    singles = [each for each in found if each.unavailability]
+def failure_modes(design: Design) -> FailureModes:
+    losses = Losses(design)
+    singles = [each for each in islice(_single_losses(design), 2 * limits.PARTS) if each.unavailability]
     waiting = deque(sorted(singles, key=lambda each: -each.unavailability))
     alike: dict[object, FailureMode] = {}
     while waiting and losses.effort < effort.FAILURE_MODES:
         loss = waiting.popleft()
-        mode = _mode(architecture, loss, _consequences(losses, loss))
+        mode = _mode(design, loss, losses.of([loss.lost]))
         key = (mode.component, mode.common_cause, *outcome_key(mode))
         alike[key] = _joined(alike[key], mode) if key in alike else mode
     return FailureModes(tuple(sorted(alike.values(), key=_rank)), len(waiting))
@@ -93,42 +96,37 @@ def _rank(mode: FailureMode) -> tuple[int, float, float]:
     )
 
 
-def _single_losses(spec: Spec, architecture: Architecture) -> Iterator[_SingleLoss]:
-    for part, place in places_of_parts(spec, architecture.body):
-        if isinstance(part, Incident):
-            yield _SingleLoss(part, (), None, 1, 1.0)
-        elif isinstance(part, Component):
-            groups, left = [block for block, _ in place], 1.0
-            for depth, group in enumerate(groups):
-                if share := group.common_cause.value if group.common_cause else 0.0:
-                    for path, copies in _unlike_copies(groups[:depth]):
-                        yield _SingleLoss(part, path, group, copies, left * share)
-                    left *= 1 - share
-            yield from (
-                _SingleLoss(part, path, None, copies, left) for path, copies in _unlike_copies(groups)
-            )
+def _single_losses(design: Design) -> Iterator[_SingleLoss]:
+    for unit in (part for part in design.with_optional if isinstance(part, Unit)):
+        left = 1.0
+        for scope in unit.scope.common_causes:
+            assert scope.parent and scope.replicas and scope.replicas.common_cause
+            share = left * scope.replicas.common_cause.value
+            for copy, role, count in _unlike_copies(scope.parent):
+                yield _SingleLoss(
+                    unit.stated, LostCopies(unit, scope.parent, copy), scope.replicas, role, count, share
+                )
+            left *= 1 - scope.replicas.common_cause.value
+        for copy, role, count in _unlike_copies(unit.scope):
+            yield _SingleLoss(unit.stated, LostCopies(unit, unit.scope, copy), None, role, count, left)
 
 
-def _unlike_copies(groups: list[Block]) -> Iterator[tuple[Path, int]]:
-    """Yield one copy of each kind, with the number of its kind. Only standbys differ from the first copy."""
-    kinds = [
-        [((group, 0), group.counted), ((group, group.counted), group.size - group.counted)]
-        for group in groups
-    ]
-    for chosen in product(*([each for each in both if each[1]] for both in kinds)):
-        yield tuple(step for step, _ in chosen), math.prod(count for _, count in chosen)
+def _unlike_copies(scope: Scope) -> Iterator[tuple[int, Role | None, int]]:
+    """Yield one copy of each kind, with its role and how many are like it. Only standbys differ."""
+    levels: list[tuple[int, Roles]] = []
+    while scope.parent and scope.replicas:
+        levels.insert(0, (scope.size, roles_in(scope.replicas)))
+        scope = scope.parent
+    has_roles = any(roles.standbys for _, roles in levels)
+    for as_standby in product(*([False, True][: 1 + bool(roles.standbys)] for _, roles in levels)):
+        copy, count = 0, 1
+        for (size, roles), is_standby in zip(levels, as_standby, strict=True):
+            copy = copy * size + roles.active * is_standby
+            count *= roles.standbys if is_standby else roles.active
+        yield copy, None if not has_roles else "standby" if any(as_standby) else "active", count
 
 
-def _consequences(losses: Losses, loss: _SingleLoss) -> Consequences:
-    component = loss.component
-    if isinstance(component, Incident):
-        return losses.of([Loss(component.name, component.location)])
-    if loss.common_cause:
-        return losses.of_common_cause(component, loss.common_cause, loss.path)
-    return losses.of_one_copy(component, loss.path)
-
-
-def _mode(architecture: Architecture, loss: _SingleLoss, found: Consequences) -> FailureMode:
+def _mode(design: Design, loss: _SingleLoss, found: Consequences) -> FailureMode:
     figures, states = loss.component.figures, found.journeys
     rate, delay = loss.copies * loss.share * figures.frequency, 0.0
     effect: Effect
@@ -144,21 +142,18 @@ def _mode(architecture: Architecture, loss: _SingleLoss, found: Consequences) ->
     else:
         hit, down = list(found.degraded), loss.unavailability
         effect, hours = ("degraded", figures.mttr) if hit else ("none", 0.0)
-    journeys = tuple(name for name in hit if name is not None)
-    weight = sum(map(architecture.journey_shares.__getitem__, journeys)) if journeys else 1.0
-    standbys = [number > 0 for group, number in loss.path if group.counted < group.size]
     return FailureMode(
-        loss.component,
-        loss.common_cause,
-        loss.copies,
-        loss.common_cause or (loss.path[-1][0] if loss.path else None),
-        None if not standbys else "standby" if any(standbys) else "active",
-        rate,
-        effect,
-        journeys,
-        delay,
-        hours,
-        found.data_loss if found.survives and found.is_data_loss_known else None,
-        min(found.spares_left.values(), default=None) if found.survives else None,
-        weight * down,
+        component=loss.component,
+        common_cause=loss.common_cause,
+        copies=loss.copies,
+        group=loss.common_cause or loss.lost.within.replicas,
+        role=loss.role,
+        rate=rate,
+        effect=effect,
+        journeys=tuple(filter(None, hit)),
+        delay=delay,
+        hours=hours,
+        data_loss=found.data_loss if found.survives and found.is_data_loss_known else None,
+        spares_left=min(found.spares_left.values(), default=None) if found.survives else None,
+        criticality=(sum(design.shares[name] for name in hit) if hit else 1.0) * down,
     )

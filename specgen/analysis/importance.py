@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from specgen.analysis.cut_sets.sampled import failed_in
+from specgen.design.parts import members_of
+from specgen.engine.formulas.queries.birnbaum import birnbaum_importance
 from specgen.engine.journeys import in_journeys
+from specgen.engine.methods import formulas_of
 from specgen.engine.model import Model
-from specgen.engine.queries.findings import birnbaum_importance
 from specgen.engine.sampled_model import SampledModel
-from specgen.engine.solving.steady_state import SteadyState
-from specgen.engine.tree.nodes import CAUSES
+from specgen.engine.steady_state import CAUSES, SteadyState
 from specgen.spec.types import Component, Figures
 
 NOISE = 1e-12  # of the unavailability: a smaller difference is rounding
@@ -38,19 +39,22 @@ def gain(before: float, after: float, noise: float = 0.0) -> float:
 
 
 def _slopes(model: Model) -> Mapping[Component, float]:
+    design = model.design
+    crewed = {
+        m.stated for group in design.groups if group.stated.has_limited_crews for m in members_of(group)
+    }
+    free = [each for each in design.components if each not in crewed]
     if not isinstance(model, SampledModel):
-        return birnbaum_importance(model.formulas)
+        return dict.fromkeys(free, 0.0) | birnbaum_importance(formulas_of(model).solution)
     # Where k copies must be down, the downtime grows with the kth power of their unavailability.
     growth: dict[str, float] = defaultdict(float)
-    for name, share in (model.architecture.journey_shares or {"": 1.0}).items():
+    for name, share in design.shares.items():
         if table := model.journeys.get(name, model).table:
             for way in (each for each in table.ways if CAUSES[each.stage] in ("failure", "maintenance")):
                 for origin, count in way.origins:
                     for component in failed_in(table.plan, origin):
                         growth[component] += share * count * way.down
-    with_crews = {member for queue in model.structure.crewed for member in queue.members}
-    free = (each for each in model.structure.copies if each not in with_crews and each.figures.unavailability)
-    return {each: growth[each.name] / each.figures.unavailability for each in free}
+    return {c: growth[c.name] / c.figures.unavailability for c in free if c.figures.unavailability}
 
 
 def _by_journey(model: Model, after: SteadyState) -> dict[str, float]:
@@ -62,7 +66,7 @@ def _by_journey(model: Model, after: SteadyState) -> dict[str, float]:
 
 def contributors(model: Model) -> list[Contributor]:
     """Return every component, with the one that costs most first."""
-    slopes, copies = cache(partial(_slopes, model)), model.structure.copies
+    slopes, copies = cache(partial(_slopes, model)), model.design.components
     without = model.what_if_each([{each: Figures(0.0, math.inf, each.figures.mttr)} for each in copies])
     found = [
         Contributor(

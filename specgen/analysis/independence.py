@@ -1,46 +1,52 @@
 """What a spreadsheet would claim: every use of a shared part counted as another, independent thing."""
 
-from specgen.engine.model import Model
-from specgen.engine.solving.steady_state import SteadyState, any_down, at_least_down, copies_down
-from specgen.recursion import Recursive, unwind
-from specgen.spec.types import Block, Component, Member
+from collections.abc import Iterable
+from typing import assert_never
+
+from specgen.design.design import Design
+from specgen.design.parts import Group, Parallel, Part, Replicas, Series, Unit, members_of
+from specgen.engine.formulas.solving import repair_queues
+from specgen.engine.steady_state import SteadyState, any_down, at_least_down, copies_down
+from specgen.support.recursion import Recursive, unwind
 
 _MOST_LISTED = 300  # more copies than this are taken to be in the average place
 
 
-def assuming_independence(model: Model) -> float:
-    """The unavailability from failures alone, with no common cause."""
-    known: dict[Component | Block, SteadyState] = {}
+def assuming_independence(design: Design) -> float:
+    """Return the unavailability from failures alone, with no common cause."""
+    known: dict[Part, SteadyState] = {}
 
-    def all_odds(members: tuple[Member, ...]) -> Recursive[list[SteadyState]]:
+    def of_parts(parts: Iterable[Part]) -> Recursive[list[SteadyState]]:
         found = []
-        for item in map(model.spec.resolve, members):
-            if item not in known:
-                known[item] = any_down([(yield own_odds(item)), *(yield all_odds(item.depends_on))])
-            found.append(known[item])
+        for part in parts:
+            if part not in known:
+                known[part] = any_down([(yield by_itself(part)), *(yield of_parts(part.needs))])
+            found.append(known[part])
         return found
 
-    def own_odds(item: Component | Block) -> Recursive[SteadyState]:
-        if isinstance(item, Component):
-            return SteadyState(item.figures.unavailability, 1 - item.figures.unavailability, 0.0)
-        if item.has_limited_crews:
-            return model.formulas.steady_state(model.formulas.structure.groups[item].core)
-        members: list[SteadyState] = yield all_odds(item.members)
-        if item.kind != "replicas":
-            return at_least_down(item.spares + 1, members)
-        return _replicas(item, members[0], (yield all_odds(item.across[: item.size])))
+    def by_itself(part: Part) -> Recursive[SteadyState]:
+        if isinstance(part, Group) and part.stated.has_limited_crews:
+            figures = [each.stated.figures for each in members_of(part) if isinstance(each, Unit)]
+            return repair_queues.solve(part.stated, figures).state
+        members: list[SteadyState] = yield of_parts(members_of(part))
+        match part:
+            case Unit():
+                return SteadyState(
+                    part.stated.figures.unavailability, 1 - part.stated.figures.unavailability, 0.0
+                )
+            case Series() | Parallel():
+                return at_least_down(part.stated.spares + 1, members)
+            case Replicas():
+                return _replicas(part, members[0], (yield of_parts(part.places)))
+        assert_never(part)
 
-    architecture = model.architecture
-    tops: list[SteadyState] = unwind(
-        all_odds((*architecture.journey_bodies.values(),) or (architecture.body,))
-    )
-    shares = architecture.journey_shares.values() or [1.0]
-    return sum(share * top.down for share, top in zip(shares, tops, strict=True))
+    tops = unwind(of_parts(design.roots.values()))
+    return sum(share * top.down for share, top in zip(design.shares.values(), tops, strict=True))
 
 
-def _replicas(block: Block, copy: SteadyState, places: list[SteadyState]) -> SteadyState:
-    kinds = [any_down([copy, place]) for place in places] or [copy]
+def _replicas(group: Replicas, copy: SteadyState, places: list[SteadyState]) -> SteadyState:
+    block, kinds = group.stated, [any_down([copy, place]) for place in places] or [copy]
     if block.size <= _MOST_LISTED:
-        return at_least_down(block.spares + 1, [kinds[index % len(kinds)] for index in range(block.size)])
+        return at_least_down(block.spares + 1, [kinds[group.place_of(n)] for n in range(block.size)])
     down, up = (sum(kind[field] for kind in kinds) / len(kinds) for field in (0, 1))
     return copies_down(block.spares + 1, block.size, SteadyState(down, up, 0.0))

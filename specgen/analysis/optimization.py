@@ -1,30 +1,28 @@
 """The result of `specgen optimize`."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
 from specgen.analysis.choice_names import named_choices
 from specgen.analysis.cost import running_cost
-from specgen.analysis.prose.journeys import shortfall
 from specgen.analysis.search.effort import DEFAULT_EFFORT, Effort
 from specgen.analysis.search.search import Candidate, search
-from specgen.analysis.verdict import judge
+from specgen.analysis.verdict import judge, shortfall
+from specgen.design.design import resolve
 from specgen.engine.methods import solve
 from specgen.engine.model import Model
 from specgen.engine.results import all_warnings, compile_all, json_header
-from specgen.messages import Message, SpecError, UsageError, quoted, warning_at
 from specgen.spec.choices import Selection, choices_in, choices_met, chosen
 from specgen.spec.edits import Edit, Paths
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Spec
+from specgen.support.activity import Progress
+from specgen.support.messages import Message, SpecError, UsageError, quoted, warning_at
 
 _MOST_WARNINGS = 5
-
-# Given an architecture's name, this yields what is told the share of the effort spent, if anything is.
-Progress = Callable[[str], AbstractContextManager[Callable[[float], None] | None]]
 
 
 @dataclass(frozen=True)
@@ -106,7 +104,7 @@ def optimize(
 
 
 def search_result(model: Model, budget: float | None, effort: Effort) -> SearchResult:
-    design = spec, architecture = Design(model.spec, model.architecture)
+    design = spec, architecture = StatedDesign(model.spec, model.architecture)
     found, paths = search(design, budget, effort), Paths(design, with_options=True)
     names = named_choices(design, paths)
     as_stated = dict.fromkeys(names, 0)
@@ -120,13 +118,13 @@ def search_result(model: Model, budget: float | None, effort: Effort) -> SearchR
 
     best, passes = found.best, found.best and found.best.passes
     if best and budget is not None:
-        passes = judge(solve(*chosen(design, best.selection))).passes
+        passes = judge(solve(resolve(*chosen(design, best.selection)))).passes
     prefix = f"some designs of architecture {quoted(architecture.name)} were left out, because"
     warnings = [warning_at(each.location, f"{prefix} {each.text}") for each in effort.errors][:_MOST_WARNINGS]
     warnings += _harm_to_others(design, best.selection) if best else ()
     none_passes = not best and budget is None and found.frontier
     return SearchResult(
-        described(Candidate(running_cost(*design) or 0.0, model.top.down, {})),
+        described(Candidate(running_cost(resolve(*design)) or 0.0, model.top.down, {})),
         described(best) if best else None,
         passes if isinstance(passes, bool) else None,
         tuple(map(described, found.frontier)),
@@ -138,17 +136,17 @@ def search_result(model: Model, budget: float | None, effort: Effort) -> SearchR
     )
 
 
-def _obstacle(design: Design, candidate: Candidate) -> str | None:
+def _obstacle(design: StatedDesign, candidate: Candidate) -> str | None:
     """Return a predicate that says why a design fails, unless its availability already shows that."""
     target = design.architecture.target
     if target and not target.is_met_by(candidate.unavailability):
         return None
-    judgement = judge(solve(*chosen(design, candidate.selection)))
+    judgement = judge(solve(resolve(*chosen(design, candidate.selection))))
     is_too_risky = judgement.whole.is_too_risky
     return shortfall(judgement) or ("does not keep to 'max_miss_probability'" if is_too_risky else None)
 
 
-def _harm_to_others(design: Design, selection: Selection) -> Iterator[Message]:
+def _harm_to_others(design: StatedDesign, selection: Selection) -> Iterator[Message]:
     """A choice in a named block changes every architecture that uses the block."""
     spec, architecture = design
     moved = {choice for choice, position in selection.items() if position}
@@ -161,10 +159,10 @@ def _harm_to_others(design: Design, selection: Selection) -> Iterator[Message]:
             continue
         changed = chosen(design, selection).spec
         try:
-            fails = judge(solve(changed, changed.architectures[name])).passes is False
+            fails = judge(solve(resolve(changed, changed.architectures[name]))).passes is False
         except SpecError:
             fails = True
-        if fails and judge(solve(spec, other)).passes is not False:
+        if fails and judge(solve(resolve(spec, other))).passes is not False:
             text = (
                 f"the best design of {quoted(architecture.name)} would make architecture {quoted(name)} "
                 "fail, because they share a choice; give each a block of its own"

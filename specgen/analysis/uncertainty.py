@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from statistics import NormalDist, quantiles
 
 from specgen.analysis.effort import evaluations
-from specgen.analysis.names import name_of
 from specgen.analysis.verdict import meets_targets
 from specgen.engine.model import Model
-from specgen.messages import Location
+from specgen.spec.labels import name_of
 from specgen.spec.types import Block, Changes, Quantity
+from specgen.support.messages import Location
 
 _MOST_SAMPLES, _CANDIDATES = 1000, 5000
 _KEYS_IN_WORDS = {"time": "failover time", "every": "period", "takes": "step time"}
@@ -88,14 +88,16 @@ def _stratified_scores(effects: Sequence[Sequence[float]], count: int) -> list[t
 
 
 def _inputs(model: Model) -> Iterator[tuple[str, Quantity]]:
-    for component in model.structure.copies:
+    design = model.design
+    for component in design.components:
         yield from ((component.name, quantity) for quantity in component.settings)
-    for block in dict.fromkeys([*model.structure.groups, *model.structure.parts]):
+    for block in dict.fromkeys(
+        part.stated for part in (*design.groups, *design.journeys.values(), *design.parts)
+    ):
         if isinstance(block, Block):
             yield from ((name_of(model.spec, block), quantity) for quantity in block.settings)
-    for task in model.spec.maintenance.values():
-        if task.excluded is None and model.structure.listed.of_task(task):
-            yield from ((task.name, quantity) for quantity in task.settings)
+    for task in design.counted_tasks:
+        yield from ((task.name, quantity) for quantity in task.settings)
 
 
 def _drawn(quantity: Quantity, score: float) -> float:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from specgen.engine.journeys import in_journeys
 from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.engine.model import Model
-from specgen.engine.solving.steady_state import SteadyState
+from specgen.engine.steady_state import SteadyState
+from specgen.spec.labels import journeys_named, named
 from specgen.spec.types import Architecture, Target, all_met
 
 if TYPE_CHECKING:
@@ -106,3 +107,27 @@ def judge(model: Model, floor: Target | None = None) -> Judgement:
         name: TargetCheck(each, each.architecture.target, name) for name, each in model.journeys.items()
     }
     return Judgement(whole, journeys, model.scenarios)
+
+
+def failing_journeys(judgement: Judgement) -> list[TargetCheck]:
+    """Return the journeys that do not pass, with the one that is furthest from its target first."""
+
+    def headroom(check: TargetCheck) -> float:
+        assert check.target
+        return check.target.unavailability / check.unavailability if check.unavailability else 1.0
+
+    return sorted((each for each in judgement.journeys.values() if each.passes is False), key=headroom)
+
+
+def shortfall(judgement: Judgement) -> str | None:
+    """Return a predicate such as "fails scenario 'zone lost'", if a journey or a scenario fails."""
+    failing, clauses = failing_journeys(judgement), []
+    if missed := [each.journey for each in failing if not each.meets_target]:
+        clauses.append(
+            f"misses the {'target' if len(missed) == 1 else 'targets'} of {journeys_named(missed)}"
+        )
+    if risky := [each.journey for each in failing if each.meets_target]:
+        clauses.append(f"may miss the target of {journeys_named(risky)} too often")
+    if broken := [each.scenario.name for each in judgement.broken_scenarios]:
+        clauses.append(f"fails {named('scenario', broken)}")
+    return " and ".join(clauses) or None

@@ -6,16 +6,17 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from specgen import formats
 from specgen.changes.inputs import Change, changes
 from specgen.changes.json_figures import target_json
+from specgen.engine.loading import load
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.methods import by_one_method
 from specgen.engine.model import NOISE_IN_ERRORS, Method, Model
 from specgen.engine.results import all_warnings, as_plain, compile_all, finite, json_header
-from specgen.loading import load
-from specgen.messages import Message, SpecError
-from specgen.spec.types import ON_TARGET_TOLERANCE, Member, Spec, Target, all_met
+from specgen.spec.types import Member, Spec, Target, all_met
+from specgen.support import formats
+from specgen.support.messages import Message, SpecError
+from specgen.support.units import ON_TARGET_TOLERANCE
 
 
 class Side(NamedTuple):
@@ -33,17 +34,17 @@ class Side(NamedTuple):
         return all_met([own, *(journey.meets_target for journey in self.journeys.values())])
 
 
-class Effect(NamedTuple):
+class BeforeAndAfter(NamedTuple):
     """One architecture's figures in both specs. A side is None if that spec lacks the architecture."""
 
     old: Side | None
     new: Side | None
 
     @property
-    def journeys(self) -> dict[str, "Effect"]:
+    def journeys(self) -> dict[str, "BeforeAndAfter"]:
         before = self.old.journeys if self.old else {}
         after = self.new.journeys if self.new else {}
-        return {name: Effect(before.get(name), after.get(name)) for name in {**after, **before}}
+        return {name: BeforeAndAfter(before.get(name), after.get(name)) for name in {**after, **before}}
 
     @property
     def noise(self) -> float:
@@ -64,10 +65,10 @@ class Difference(NamedTuple):
     new: Spec
     warnings: tuple[Message, ...]  # of the new spec
     changes: list[Change]
-    effects: dict[str, Effect]
+    effects: dict[str, BeforeAndAfter]
 
     @property
-    def proposal(self) -> Effect | None:
+    def proposal(self) -> BeforeAndAfter | None:
         """The effect of going from the old proposal to the new one, if they are different architectures."""
         then, now = self.old.proposed, self.new.proposed
         if then is None or now is None or then == now:
@@ -77,7 +78,7 @@ class Difference(NamedTuple):
         noise = NOISE_IN_ERRORS * math.hypot(
             *((side.precision or 0.0) * side.unavailability for side in (old, new))
         )
-        return Effect(old._replace(noise=noise), new._replace(noise=noise))
+        return BeforeAndAfter(old._replace(noise=noise), new._replace(noise=noise))
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `specgen diff --format json` prints."""
@@ -113,7 +114,7 @@ def compare(
     for name in (name for name in new_models if name in old_models):
         then, now = by_one_method(old_models[name], new_models[name])
         before[name], after[name] = _side(then, now), _side(now, then)
-    effects = {name: Effect(before.get(name), after.get(name)) for name in {**after, **before}}
+    effects = {name: BeforeAndAfter(before.get(name), after.get(name)) for name in {**after, **before}}
     return Difference(old, new, all_warnings(new, new_models), changes(old, new), effects)
 
 
@@ -172,7 +173,7 @@ def growth_text(old: float, new: float, allowance: float = 0.0) -> str:
     return f"{formats.share(abs(part), digits)} {'more' if part > 0 else 'less'}"
 
 
-def _architecture_json(effect: Effect) -> dict[str, Any]:
+def _architecture_json(effect: BeforeAndAfter) -> dict[str, Any]:
     return _effect_json(effect) | {
         "journeys": {name: _effect_json(each) for name, each in effect.journeys.items()},
         "scenarios": {
@@ -182,7 +183,7 @@ def _architecture_json(effect: Effect) -> dict[str, Any]:
     }
 
 
-def _effect_json(effect: Effect) -> dict[str, Any]:
+def _effect_json(effect: BeforeAndAfter) -> dict[str, Any]:
     def figures(side: Side) -> dict[str, Any]:
         return target_json(side.unavailability, side.target) | {
             "meets_target": side.meets_target,

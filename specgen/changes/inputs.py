@@ -4,19 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from specgen.messages import Location, abridged
+from specgen.design.roles import roles_in
 from specgen.spec.choices import options_of
 from specgen.spec.keys import KEYS, RecordName
+from specgen.spec.keywords import has_standbys
+from specgen.spec.stated import Stated, StatedValues, stated_values
 from specgen.spec.types import Architecture, Block, Component, MaintenanceTask, Member, Ref, Scenario, Spec
-from specgen.stated import Stated, StatedValues, stated_values
+from specgen.support.messages import Location, abridged
 
-Path = tuple[str, ...]
+InputPath = tuple[str, ...]
 
 _OUTLINE_WIDTH = 80
 
 
 class Change(NamedTuple):
-    input: Path
+    input: InputPath
     old: str | None  # None: it was added
     new: str | None  # None: it was removed
     location: Location  # in the new spec, unless what holds it is gone
@@ -44,7 +46,9 @@ def changes(old: Spec, new: Spec) -> list[Change]:
     return [change for change in found if change.input not in inherited]
 
 
-def _of_records(path: Path, record: RecordName, old: Any, new: Any, holder: Location) -> Iterator[Change]:
+def _of_records(
+    path: InputPath, record: RecordName, old: Any, new: Any, holder: Location
+) -> Iterator[Change]:
     """Compare two records, key by key as the table of keys lists them. `holder` is the new record's place."""
     before, after = _values(record, old), _values(record, new)
     for keys in {**after, **before}:
@@ -69,7 +73,7 @@ def _of_records(path: Path, record: RecordName, old: Any, new: Any, holder: Loca
         yield from _of_bodies(path, old, new)
 
 
-def _of_bodies(path: Path, old: Architecture, new: Architecture) -> Iterator[Change]:
+def _of_bodies(path: InputPath, old: Architecture, new: Architecture) -> Iterator[Change]:
     then, now = _as_block(old.body), _as_block(new.body)
     if old.journeys or new.journeys:
         if not old.journeys:
@@ -81,7 +85,7 @@ def _of_bodies(path: Path, old: Architecture, new: Architecture) -> Iterator[Cha
     yield from _of_records(path, "block", then, now, now.location)
 
 
-def _of_journeys(path: Path, old: Architecture, new: Architecture) -> Iterator[Change]:
+def _of_journeys(path: InputPath, old: Architecture, new: Architecture) -> Iterator[Change]:
     before, after = (
         {name: _as_block(body.members[0]) for name, body in each.journey_bodies.items()}
         for each in (old, new)
@@ -93,7 +97,7 @@ def _of_journeys(path: Path, old: Architecture, new: Architecture) -> Iterator[C
 
 
 def _of_sections(
-    path: Path, record: RecordName, old: Mapping[str, Any], new: Mapping[str, Any]
+    path: InputPath, record: RecordName, old: Mapping[str, Any], new: Mapping[str, Any]
 ) -> Iterator[Change]:
     for name in {**new, **old}:
         then, now = old.get(name), new.get(name)
@@ -110,7 +114,7 @@ def _as_block(member: Member) -> Block:
 
 
 def _of_placements(
-    path: Path, old: Sequence[Member], new: Sequence[Member], holder: Location
+    path: InputPath, old: Sequence[Member], new: Sequence[Member], holder: Location
 ) -> Iterator[Change]:
     """Compare two lists by position, since order decides where each copy goes, or when its turn comes."""
     if list(map(_label, old)) != list(map(_label, new)):
@@ -121,7 +125,7 @@ def _of_placements(
 
 
 def _of_members(
-    path: Path, old: Sequence[Member], new: Sequence[Member], holder: Location
+    path: InputPath, old: Sequence[Member], new: Sequence[Member], holder: Location
 ) -> Iterator[Change]:
     """Compare members in any order. Equal ones are paired first, then namesakes, then those of one kind."""
     gone, come = dict(enumerate(old)), dict(enumerate(new))
@@ -180,8 +184,8 @@ def _values(record: RecordName, item: object) -> StatedValues:
     if item.sizes:
         counts = (item.size, *item.sizes.others)
         values["replicas", "choose"] = Stated(frozenset(counts), ", ".join(map(str, counts)))
-    if item.kind == "parallel" and item.failover and item.failover.mode == "active-standby":
-        active = item.members[: item.counted]
+    if not item.is_replicated and item.failover and has_standbys(item.failover.mode):
+        active = item.members[: roles_in(item).active]
         values["failover", "active"] = Stated(frozenset(map(_label, active)), _listing(active))
     return values
 
@@ -210,6 +214,6 @@ def _outline(item: Component | MaintenanceTask | Scenario | Architecture | Block
     if isinstance(item, MaintenanceTask):
         settings = (f"{key}: {each.text}" for (key,), each in stated_values("task", item).items() if each)
         return ", ".join([f"of: [{abridged(_listing(item.of), _OUTLINE_WIDTH)}]", *settings])
-    opening = f"{item.size} replicas of" if item.kind == "replicas" else item.kind
+    opening = f"{item.size} replicas of" if item.is_replicated else item.kind
     text = f"{opening} [{_listing(item.members)}]"
     return abridged(text, _OUTLINE_WIDTH)

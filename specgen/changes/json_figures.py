@@ -3,7 +3,7 @@
 from typing import Any
 
 from specgen.engine.results import metrics_of
-from specgen.engine.solving.steady_state import SteadyState
+from specgen.engine.steady_state import SteadyState
 from specgen.spec.types import Target
 
 _KEYS = ("availability", "unavailability", "nines", "downtime_minutes_per_year")

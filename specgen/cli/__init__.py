@@ -1,6 +1,8 @@
 """The command line. Each command is a module with `add_arguments` and `run`, imported only when called."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -8,9 +10,8 @@ from importlib import import_module
 
 from specgen.cli.console import BAD_INPUT, CRASHED, complain, show_messages
 from specgen.cli.streams import guarded
-from specgen.garbage import tune_for_own_process
-from specgen.messages import SpecError, UsageError, crash_text
-from specgen.version import VERSION
+from specgen.support.messages import SpecError, UsageError, crash_text
+from specgen.support.version import VERSION
 
 _COMMANDS = {
     "report": "write the design-review document as HTML, PDF or Markdown",
@@ -31,7 +32,7 @@ _COMMANDS = {
 def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our arrays are small, so more threads only spin
     if arguments is None:
-        tune_for_own_process()
+        _collect_less_garbage()
     with guarded("stderr"), guarded("stdout") as output:
         status = _run_and_explain_errors(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -40,6 +41,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ):  # a reader like `head` may stop early
             complain(f"cannot write to standard output ({output.error.strerror}); send it somewhere else")
         return CRASHED if output.error else status
+
+
+def _collect_less_garbage() -> None:
+    """Nearly all objects stay in use until the end, and searching them takes a fifth of a typical `check`.
+
+    This is only for specgen's own process. The library leaves the collector alone.
+    """
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _run_and_explain_errors(arguments: Sequence[str]) -> int:

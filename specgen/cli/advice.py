@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Sequence
 
-from specgen import formats
 from specgen.analysis.advice.trials import Change
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import advice as advice_prose
+from specgen.analysis.findings import Analysis
 from specgen.cli import console
+from specgen.support import formats
+from specgen.wording import advice as advice_prose
 
 _MOST_ROWS, _MOST_FIRST, _MOST_HARMFUL = 8, 3, 3
 _TEXT_WIDTH = 58

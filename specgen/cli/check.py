@@ -5,10 +5,10 @@ import re
 
 from specgen.cli import console, gating
 from specgen.gate.judge import Policy
-from specgen.messages import Location, UsageError, printable, quoted
 from specgen.spec import numbers, quantities
 from specgen.spec.source import STANDARD_INPUT
 from specgen.spec.types import Target
+from specgen.support.messages import Location, UsageError, printable, quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal, TextIO, get_args
 
-from specgen import activity
 from specgen.engine.model import Request
-from specgen.files import write_atomically
-from specgen.messages import Message, display_width, printable
 from specgen.spec.source import STANDARD_INPUT
+from specgen.support import activity
+from specgen.support.files import write_atomically
+from specgen.support.messages import Message, display_width, printable
 
 FINE, BELOW_TARGET, BAD_INPUT, CRASHED = range(4)
 STANDARD_OUTPUT = Path("<stdout>")

@@ -3,14 +3,15 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from specgen import diff, formats
-from specgen.analysis.prose.losses import result_in_brief
-from specgen.changes.difference import Difference, Effect, Side, growth_text
+from specgen import diff
+from specgen.changes.difference import BeforeAndAfter, Difference, Side, growth_text
 from specgen.cli import console
 from specgen.gate import markdown
-from specgen.markdown import escaped
-from specgen.messages import UsageError, printable
 from specgen.spec.source import STANDARD_INPUT
+from specgen.support import formats
+from specgen.support.markdown import escaped
+from specgen.support.messages import UsageError, printable
+from specgen.wording.losses import result_in_brief
 
 _INPUT_COLUMNS = ("input", "old", "new")
 _EFFECT_COLUMNS = ("architecture", "nines", "downtime a year", "change", "target")
@@ -78,7 +79,7 @@ def _print_markdown(
     print(heading, "", *markdown.table(_EFFECT_COLUMNS, effects, 1), "", *losses, *changed, sep="\n")
 
 
-def _labelled(difference: Difference) -> Iterator[tuple[str, Effect]]:
+def _labelled(difference: Difference) -> Iterator[tuple[str, BeforeAndAfter]]:
     proposed = difference.new.proposed
     for name, effect in difference.effects.items():
         yield f"{name} (proposed)" if name == proposed else name, effect
@@ -106,7 +107,7 @@ def _scenario_rows(difference: Difference) -> list[list[str]]:
     return rows
 
 
-def _row(label: str, effect: Effect) -> list[str]:
+def _row(label: str, effect: BeforeAndAfter) -> list[str]:
     def cell(write: Callable[[Side], str]) -> str:
         return " → ".join(dict.fromkeys(write(side) for side in effect if side))
 

@@ -3,13 +3,13 @@
 import argparse
 from collections.abc import Mapping
 
-from specgen import formats
-from specgen.analysis.prose.journeys import degraded_time
 from specgen.cli import console, review
+from specgen.engine.loading import load
 from specgen.engine.results import ArchitectureMetrics, Metrics, evaluate
-from specgen.loading import load
-from specgen.messages import listed, printable
 from specgen.spec.types import Target
+from specgen.support import formats
+from specgen.support.messages import listed, printable
+from specgen.wording.journeys import degraded_time
 
 _COLUMNS = ("availability", "nines", "downtime/year", "outages/year", "MTBF", "MTTR")
 

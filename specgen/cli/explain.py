@@ -1,14 +1,15 @@
 import argparse
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis, Explanation, explain
-from specgen.analysis.prose import advice as advice_prose
-from specgen.analysis.prose import findings as prose
-from specgen.analysis.prose import losses as loss_prose
+from specgen.analysis.findings import Analysis
 from specgen.cli import advice, console, lose, review
-from specgen.loading import load
-from specgen.messages import printable, quoted
-from specgen.spec.types import HOURS_PER_YEAR
+from specgen.engine.loading import load
+from specgen.support import formats
+from specgen.support.messages import printable, quoted
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.wording import advice as advice_prose
+from specgen.wording import findings as prose
+from specgen.wording import losses as loss_prose
+from specgen.wording.explanation import Explanation, explain
 
 _MOST_ROWS = 8
 _VERDICTS = {True: "passes", False: "FAILS", None: "no target"}

@@ -5,11 +5,11 @@ import os
 from pathlib import Path
 
 from specgen.cli import console
+from specgen.engine.loading import load
 from specgen.export.fault_tree import fault_tree
 from specgen.export.open_psa import open_psa
-from specgen.loading import load
-from specgen.messages import UsageError, in_file_order, listed, printable, quoted
 from specgen.spec.types import Architecture, Spec
+from specgen.support.messages import UsageError, in_file_order, listed, printable, quoted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

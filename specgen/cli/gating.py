@@ -10,7 +10,7 @@ from specgen.gate.judge import Policy
 from specgen.gate.markdown import as_markdown
 from specgen.gate.outcomes import Finding, Run, Status
 from specgen.gate.runner import run_gate
-from specgen.messages import Message, printable
+from specgen.support.messages import Message, printable
 
 _WRITERS: dict[str, Callable[[Run], str]] = {
     "json": ci_formats.as_json,

@@ -8,7 +8,6 @@ from datetime import tzinfo
 from pathlib import Path
 
 from specgen.cli import console
-from specgen.files import create_atomically, write_atomically
 from specgen.importers.histories import dates
 from specgen.importers.histories.impact import Impact
 from specgen.importers.histories.intervals import Instant
@@ -16,7 +15,8 @@ from specgen.importers.histories.records import HistorySettings
 from specgen.importers.histories.zones import zone_named
 from specgen.importers.pipeline import as_yaml, import_files
 from specgen.importers.writing.as_json import findings_json
-from specgen.messages import UsageError, printable, quoted
+from specgen.support.files import create_atomically, write_atomically
+from specgen.support.messages import UsageError, printable, quoted
 
 _COLUMNS = {
     "start": "the column of the start; DATE+TIME joins two",

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from specgen.cli import console
-from specgen.files import create_atomically
+from specgen.support.files import create_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

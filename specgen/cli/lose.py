@@ -4,15 +4,16 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from specgen import formats
-from specgen.analysis.prose import losses as loss_prose
 from specgen.cli import console
+from specgen.design.checks import most_copies
+from specgen.design.design import resolve
 from specgen.engine.losses.consequences import Losses
 from specgen.engine.losses.scenarios import ScenarioOutcome, in_minutes, outcome_of
 from specgen.engine.results import json_header
-from specgen.messages import Location, UsageError, did_you_mean, printable, quoted
-from specgen.spec.copies import count_copies
 from specgen.spec.types import Architecture, Loss, Scenario, Spec
+from specgen.support import formats
+from specgen.support.messages import Location, UsageError, did_you_mean, printable, quoted
+from specgen.wording import losses as loss_prose
 
 _WIDTH = 100
 
@@ -20,7 +21,9 @@ _WIDTH = 100
 def run(spec: Spec, arguments: Sequence[str], output_format: str) -> int:
     losses = _losses(spec, arguments)
     scenario = Scenario("", Location(spec.path), losses)
-    outcomes = {each: outcome_of(Losses(spec, each), scenario) for each in spec.architectures.values()}
+    outcomes = {
+        each: outcome_of(Losses(resolve(spec, each)), scenario) for each in spec.architectures.values()
+    }
     console.show_messages(spec.warnings)
     if output_format == "json":
         lose = {loss.name: loss.copies or "all" for loss in losses}
@@ -42,8 +45,7 @@ def run(spec: Spec, arguments: Sequence[str], output_format: str) -> int:
 
 
 def _losses(spec: Spec, arguments: Sequence[str]) -> tuple[Loss, ...]:
-    held = {each: spec.named_parts(each.body) for each in spec.architectures.values()}
-    known = dict.fromkeys(name for parts in held.values() for name in parts)
+    known = spec.named_parts(*(each.body for each in spec.architectures.values()))
     losses: dict[str, Loss] = {}
     for argument in arguments:
         name, equals, count = argument.rpartition("=")
@@ -54,11 +56,7 @@ def _losses(spec: Spec, arguments: Sequence[str]) -> tuple[Loss, ...]:
             raise UsageError(printable(f"no architecture in {spec.path} holds {quoted(name)}; {remedy}"))
         if name in losses:
             raise UsageError(printable(f"{quoted(name)} is lost twice; for two copies, write {name}=2"))
-        most = max(
-            count_copies(spec, each.body, part)
-            for each, parts in held.items()
-            for part in parts.get(name, ())
-        )
+        most = most_copies(spec, name)
         if count != "all" and not (count.isdecimal() and len(count) < 20 and 1 <= int(count) <= most):
             limit = f"no architecture has more than {most:,}, so write a count from 1 to that"
             raise UsageError(printable(f"cannot lose {quoted(count)} copies of {quoted(name)}; {limit}"))
@@ -83,7 +81,7 @@ def _as_json(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) -
             "degraded": name in found.degraded,
         }
         for name, state in found.journeys.items()
-        if name is not None
+        if name
     }
     explanation = " ".join(loss_prose.sentences(spec, architecture, outcome))
     extra = {"degraded": bool(found.degraded), "journeys": journeys, "explanation": explanation}

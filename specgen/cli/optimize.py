@@ -2,19 +2,19 @@ import argparse
 from functools import cache
 from pathlib import Path
 
-from specgen import formats
 from specgen.analysis.optimization import SearchResult, optimize
-from specgen.analysis.prose import search as search_prose
 from specgen.analysis.search.effort import DEFAULT_EFFORT
 from specgen.cli import console
-from specgen.loading import load
-from specgen.messages import UsageError, printable, quoted
+from specgen.engine.loading import load
 from specgen.spec import quantities
 from specgen.spec.choices import choices_in
 from specgen.spec.numbers import BadValue
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.source import FileReader, read_file, system_path
 from specgen.spec.types import Spec
+from specgen.support import formats
+from specgen.support.messages import UsageError, printable, quoted
+from specgen.wording import search as search_prose
 
 _MOST_ROWS = 12
 
@@ -71,13 +71,15 @@ def run(options: argparse.Namespace) -> int:
             print(printable(spec.title or spec.path))
             for name in sorted(found.architectures, key=lambda name: name != spec.proposed):
                 console.print_heading(f"Architecture {name}{' (proposed)' if name == spec.proposed else ''}")
-                _print_result(Design(spec, spec.architectures[name]), found.architectures[name], found.budget)
+                _print_result(
+                    StatedDesign(spec, spec.architectures[name]), found.architectures[name], found.budget
+                )
     if options.output:
         _write(spec, found.architectures[options.architecture], options.output, read)
     return console.FINE
 
 
-def _print_result(design: Design, result: SearchResult, budget: float | None) -> None:
+def _print_result(design: StatedDesign, result: SearchResult, budget: float | None) -> None:
     if not result.stated.choices:
         console.print_sentences("It has no 'choose', so there is only the design as stated.")
         return

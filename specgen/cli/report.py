@@ -1,25 +1,20 @@
 """`specgen report` writes the design-review document, once or on each save."""
 
 import argparse
-import gc
 import os
 import sys
 import time
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
+from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args
 
-from specgen.activity import doing
-from specgen.analysis.explanation import explain
 from specgen.cli import console
-from specgen.garbage import without_garbage_collection
-from specgen.loading import load
-from specgen.messages import SpecError, UsageError, printable, quoted
-from specgen.processes import prepared_in_background
+from specgen.engine.loading import load
 from specgen.report.document import Document, Format, Paper
-from specgen.report.pdf import Pdf, pdf_writer, to_pdf
 from specgen.spec.source import STANDARD_INPUT, read_file
+from specgen.support.activity import doing
+from specgen.support.messages import SpecError, UsageError, printable, quoted
+from specgen.wording.explanation import explain
 
 _FORMATS: dict[str, Format] = {
     ".html": "html",
@@ -29,7 +24,6 @@ _FORMATS: dict[str, Format] = {
     ".markdown": "markdown",
 }
 _POLL_SECONDS = 0.3
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's default of 700 costs a report 3% of its time
 
 Stamps = dict[Path, tuple[int, int] | None]
 
@@ -55,12 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     outputs = _outputs(options)
     if not options.watch:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        # WeasyPrint takes half as long to load as the analysis takes, so the two run side by side.
-        with (
-            prepared_in_background(pdf_writer) if "pdf" in outputs.values() else nullcontext(to_pdf) as write
-        ):
-            _build(options, outputs, {}, write)
+        _build(options, outputs, {})
         return console.FINE
     try:
         while True:
@@ -102,12 +91,7 @@ def _stamps(paths: Iterable[Path]) -> Stamps:
     return {path: stamp(path) for path in paths}
 
 
-def _build(
-    options: argparse.Namespace,
-    outputs: dict[Path, Format],
-    inputs: Stamps,
-    write_pdf: Callable[[str], Pdf] = to_pdf,
-) -> None:
+def _build(options: argparse.Namespace, outputs: dict[Path, Format], inputs: Stamps) -> None:
     """`inputs` gains each file of the spec as it is read, even if the spec then proves bad."""
 
     def read(path: Path) -> bytes:
@@ -126,17 +110,15 @@ def _build(
     console.show_messages(explanation.evaluation.warnings)
     simulations = {}
     for name, analysis in explanation.architectures.items() if options.verify else ():
-        from specgen.second_opinion import simulate_design
+        from specgen.simulation.second_opinion import simulate_design
 
         with console.progress(f"simulating {quoted(name, 28)}") as progress:
             simulations[name] = simulate_design(spec, name, analysis.metrics, progress=progress)
     document = Document(explanation, options.templates, options.paper, simulations)
     # PDF last, so that a machine without Pango still gets the others.
     for path, form in sorted(outputs.items(), key=lambda output: output[1] == "pdf"):
-        with without_garbage_collection(), doing(f"writing {path.name}"), console.working():
-            content, warnings = document.written(form, write_pdf)
-            if form == "pdf" and not options.watch:
-                gc.freeze()  # the process is about to end, so nothing is gained by collecting the layout
+        with doing(f"writing {path.name}"), console.working():
+            content, warnings = document.written(form)
         console.write_output(path, content)
         console.show_messages(warnings)
         if console.STANDARD_OUTPUT not in outputs:

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from specgen import formats
 from specgen.analysis.failure_modes import FailureModes
-from specgen.analysis.prose import failure_modes as failure_mode_prose
-from specgen.analysis.prose import journeys as journey_prose
-from specgen.analysis.prose import losses as loss_prose
 from specgen.cli import console
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.results import ArchitectureMetrics
 from specgen.spec.types import Architecture, Spec
+from specgen.support import formats
+from specgen.wording import failure_modes as failure_mode_prose
+from specgen.wording import journeys as journey_prose
+from specgen.wording import losses as loss_prose
 
 if TYPE_CHECKING:
     from specgen.analysis.importance import Contributor

@@ -4,16 +4,16 @@ import argparse
 from collections.abc import Mapping
 from typing import get_args
 
-from specgen import formats
-from specgen.analysis.prose.losses import result_in_brief
 from specgen.cli import console
+from specgen.engine.loading import load
 from specgen.engine.results import evaluate
-from specgen.loading import load
-from specgen.messages import printable, quoted
-from specgen.processes import available_cores
-from specgen.second_opinion import simulate_spec
-from specgen.simulation.failures import RepairTimes
+from specgen.engine.sampling.failures import RepairTimes
+from specgen.simulation.second_opinion import simulate_spec
 from specgen.simulation.simulator import SimulationResult
+from specgen.support import formats
+from specgen.support.messages import printable, quoted
+from specgen.support.processes import available_cores
+from specgen.wording.losses import result_in_brief
 
 _COLUMNS = ("simulated", "95% interval", "engine", "outages", "years", "agrees")
 _ANSWERS = {True: "yes", False: "NO", None: "cannot say"}

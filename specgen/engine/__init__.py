@@ -1,1 +1,1 @@
-"""Spec to Evaluation. Mathematics only: no files and no formatting of results."""
+"""Finds the figures of a design, by formulas or by sampling."""

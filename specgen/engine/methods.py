@@ -2,54 +2,74 @@
 
 from typing import get_args
 
-from specgen.engine.formula_model import FormulaModel, Wanted
+from specgen.design.design import Design
+from specgen.engine.formulas.model import FormulaModel, Wanted
+from specgen.engine.formulas.scope import NeedsSampling, Rigour
 from specgen.engine.model import Model, Request
-from specgen.engine.scope import NeedsSampling
-from specgen.messages import SpecError, UsageError, error_at, listed, quoted, warning_at
-from specgen.spec.types import Architecture, Spec
+from specgen.engine.steady_state import SteadyState
+from specgen.spec.types import Changes
+from specgen.support.messages import SpecError, UsageError, error_at, listed, quoted, warning_at
 
 
-def solve(
-    spec: Spec, architecture: Architecture, request: Request = "auto", wanted: Wanted | None = None
-) -> Model:
-    """Return the model of one architecture. Raises SpecError if it cannot be solved as requested."""
+def solve(design: Design, request: Request = "auto", wanted: Wanted | None = None) -> Model:
+    """Return the model of one design. Raises SpecError if it cannot be solved as requested."""
     if request not in get_args(Request):
         raise UsageError(f"the method cannot be {request!r}; the methods are {listed(get_args(Request))}")
     reason = "that was asked for"
     if request != "sampling":
         try:
-            return FormulaModel(spec, architecture, wanted)
+            return _calculated(design, wanted, "strict")
         except NeedsSampling as found:
             reason = f"the formulas do not serve where {found}"
     if request == "formulas":
         text = (
-            f"architecture {quoted(architecture.name)} cannot be calculated, because {reason}; "
+            f"architecture {quoted(design.architecture.name)} cannot be calculated, because {reason}; "
             "use the method 'auto', which samples it"
         )
-        raise error_at(architecture.location, text)
+        raise error_at(design.architecture.location, text)
     from specgen.engine.sampled_model import CannotSample, sampled  # here, because NumPy loads slowly
 
     try:
-        return sampled(spec, architecture, reason, wanted)
+        return sampled(design, reason)
     except CannotSample as refusal:
         if request == "sampling":
             raise
-        return _beyond_their_scope(spec, architecture, wanted, reason, refusal)
+        return _beyond_their_scope(design, wanted, reason, refusal)
 
 
-def _beyond_their_scope(
-    spec: Spec, architecture: Architecture, wanted: Wanted | None, reason: str, refusal: SpecError
-) -> Model:
+def _calculated(design: Design, wanted: Wanted | None, rigour: Rigour) -> Model:
+    model = FormulaModel(design, wanted, rigour=rigour)
+    model.by_sampling = _sampled_what_if
+    return model
+
+
+def _sampled_what_if(design: Design, changes: Changes) -> SteadyState:
+    return solve(design, "sampling").what_if(changes)
+
+
+def _beyond_their_scope(design: Design, wanted: Wanted | None, reason: str, refusal: SpecError) -> Model:
     """Extreme figures can defeat sampling. The formulas then give what they can, with a warning."""
     try:
-        model = FormulaModel(spec, architecture, wanted, rigour="lenient")
+        model = _calculated(design, wanted, "lenient")
     except NeedsSampling:
         raise refusal from None
     text = (
         f"{refusal.messages[0].text}; it is calculated instead, and may be well over 5% off, because {reason}"
     )
-    model.structure.warnings.append(warning_at(architecture.location, text))
+    model.warnings.append(warning_at(design.architecture.location, text))
     return model
+
+
+def variant_of(model: Model, design: Design) -> Model:
+    """Solve an edited design for comparison with a model. Raises SpecError."""
+    return model.variant(design) or solve(design)
+
+
+def formulas_of(model: Model, wanted: Wanted | None = None) -> FormulaModel:
+    """Return the model itself or, if it is sampled, the simplified design that the formulas can solve."""
+    return (
+        model if isinstance(model, FormulaModel) else FormulaModel(model.design, wanted, rigour="simplified")
+    )
 
 
 def by_one_method(first: Model, second: Model) -> tuple[Model, Model]:
@@ -60,10 +80,9 @@ def by_one_method(first: Model, second: Model) -> tuple[Model, Model]:
     if "sampled" not in (first.method, second.method):
         return first, second
     first, second = (
-        each if each.method == "sampled" else solve(each.spec, each.architecture, "sampling")
-        for each in (first, second)
+        each if each.method == "sampled" else solve(each.design, "sampling") for each in (first, second)
     )
-    paired = second.variant(first.spec, first.architecture)
+    paired = variant_of(second, first.design)
     # Those histories were steered for the second design, and may miss what only the first can do.
     pairs = [(paired, first), *((each, first.journeys[name]) for name, each in paired.journeys.items())]
     agrees = all(abs(one.top.down - other.top.down) <= one.noise_against(other) for one, other in pairs)

@@ -2,18 +2,15 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from specgen.engine.builder import Structure
+from specgen.design.design import Design
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
-from specgen.engine.solving.steady_state import SteadyState, added_downtime
-from specgen.engine.tree.nodes import Cause
-from specgen.spec.types import Architecture, Block, Changes, Spec, Target
-
-if TYPE_CHECKING:
-    from specgen.engine.formula_model import FormulaModel
+from specgen.engine.steady_state import Cause, SteadyState, added_downtime
+from specgen.spec.types import Architecture, Block, Changes, Component, Spec, Target
+from specgen.support.messages import Message
 
 Method = Literal["exact", "approximate", "sampled"]
 """How an architecture's figures were found."""
@@ -34,9 +31,17 @@ def is_too_close(state: SteadyState, target: Target | None) -> bool:
 class Model(ABC):
     """`methods.solve` makes one. Its `top` has the figures of the whole architecture."""
 
-    spec: Spec
-    architecture: Architecture
+    design: Design
     top: SteadyState
+    warnings: list[Message]  # on how it was solved
+
+    @property
+    def spec(self) -> Spec:
+        return self.design.spec
+
+    @property
+    def architecture(self) -> Architecture:
+        return self.design.architecture
 
     @property
     @abstractmethod
@@ -44,13 +49,12 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def formulas(self) -> "FormulaModel":
-        """The model itself or, if it is sampled, the simplified design that the formulas can solve."""
+    def single_points(self) -> list[Component]:
+        """The components of which one copy's failure takes the architecture, or one of its journeys, down."""
 
-    @property
     @abstractmethod
-    def structure(self) -> Structure:
-        """The parts and groups of the architecture, with their copies."""
+    def slow_failovers(self) -> Iterable[Message]:
+        """Warn of each failover that takes longer than waiting for the failed member would."""
 
     @property
     @abstractmethod
@@ -85,9 +89,9 @@ class Model(ABC):
     def what_if_each(self, cases: Sequence[Changes]) -> list[SteadyState]:
         """Return the architecture's figures for each set of changes. This is faster than one by one."""
 
-    @abstractmethod
-    def variant(self, spec: Spec, architecture: Architecture) -> "Model":
-        """Solve an edited design for comparison with this one. Raises SpecError."""
+    def variant(self, design: Design) -> "Model | None":
+        """Solve an edited design from this one's histories, if it has any. Raises SpecError."""
+        return None
 
     def what_if(self, changes: Changes) -> SteadyState:
         return self.what_if_each([changes])[0]
@@ -123,4 +127,4 @@ class Model(ABC):
 
     @cached_property
     def scenarios(self) -> dict[str, ScenarioOutcome]:
-        return scenario_outcomes(self.spec, self.architecture)
+        return scenario_outcomes(self.design)

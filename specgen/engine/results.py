@@ -5,18 +5,20 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, TypeVar
 
-from specgen.activity import doing
-from specgen.engine.formula_model import Wanted, named_blocks
+from specgen.design.design import Design, resolve
+from specgen.engine import findings
+from specgen.engine.degraded import DegradedTime, degraded_time
+from specgen.engine.formulas.model import Wanted, named_blocks
 from specgen.engine.losses.scenarios import ScenarioResult
-from specgen.engine.maintenance.costs import excluded_downtime
 from specgen.engine.methods import solve
 from specgen.engine.model import Method, Model, Request
-from specgen.engine.optional_parts import DegradedTime, degraded_time
-from specgen.engine.queries import findings
-from specgen.engine.solving.steady_state import SteadyState
-from specgen.messages import Message, SpecError, in_file_order, quoted
-from specgen.spec.types import HOURS_PER_YEAR, Architecture, Block, Component, Spec, all_met
-from specgen.version import VERSION
+from specgen.engine.steady_state import SteadyState
+from specgen.engine.task_costs import excluded_downtime
+from specgen.spec.types import Block, Component, Spec, all_met
+from specgen.support.activity import doing
+from specgen.support.messages import Message, SpecError, in_file_order, quoted
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.support.version import VERSION
 
 RESULTS_VERSION = 1
 
@@ -104,17 +106,17 @@ def evaluate(spec: Spec, *, method: Request = "auto") -> Evaluation:
 
 def compile_all(spec: Spec, wanted: Wanted | None = None, request: Request = "auto") -> dict[str, Model]:
     """Return the model of each architecture. Raises SpecError with the errors of all of them."""
-    return for_each_architecture(spec, lambda architecture: solve(spec, architecture, request, wanted))
+    return for_each_architecture(spec, lambda design: solve(design, request, wanted))
 
 
-def for_each_architecture(spec: Spec, work: Callable[[Architecture], T]) -> dict[str, T]:
+def for_each_architecture(spec: Spec, work: Callable[[Design], T]) -> dict[str, T]:
     """Return the result of the work on each architecture. Raises SpecError with the errors of all of them."""
     results = {}
     errors: list[Message] = []
     for name, architecture in spec.architectures.items():
         try:
             with doing(f"solving {quoted(name, 28)}"):
-                results[name] = work(architecture)
+                results[name] = work(resolve(spec, architecture))
         except SpecError as error:
             errors += error.messages
     if errors:
@@ -171,7 +173,7 @@ def _minutes_a_year(share: float | None) -> float | None:
 
 
 def _journey_metrics(journey: Model, weight: float, degraded: float | None) -> JourneyMetrics:
-    target, points = journey.architecture.target, findings.single_points_of_failure(journey.structure)
+    target, points = journey.architecture.target, journey.single_points
     return JourneyMetrics(
         **vars(metrics_of(journey.top)),
         weight=weight,
@@ -183,7 +185,7 @@ def _journey_metrics(journey: Model, weight: float, degraded: float | None) -> J
 
 
 def _architecture_metrics(model: Model, degraded: DegradedTime) -> ArchitectureMetrics:
-    structure, target = model.structure, model.architecture.target
+    design, target = model.design, model.architecture.target
     staged = model.stages()
     journeys = {
         name: _journey_metrics(model.journeys[name], weight, degraded.journeys[name])
@@ -194,14 +196,14 @@ def _architecture_metrics(model: Model, degraded: DegradedTime) -> ArchitectureM
         **vars(metrics_of(model.top)),
         causes={str(cause): part for cause, part in findings.causes(staged).items()},
         failure_mtbf_hours=finite(staged["failure"].mean_up),
-        repairs_per_year=finite(findings.repairs_per_hour(model) * HOURS_PER_YEAR),
-        single_points_of_failure=tuple(each.name for each in findings.single_points_of_failure(structure)),
-        components_without_mttr=tuple(findings.without_rates(structure)),
+        repairs_per_year=finite(findings.repairs_per_hour(design) * HOURS_PER_YEAR),
+        single_points_of_failure=tuple(each.name for each in model.single_points),
+        components_without_mttr=tuple(findings.without_rates(design)),
         target=1 - target.unavailability if target else None,
         meets_target=all_met([meets_own, *(each.meets_target for each in journeys.values())]),
         blocks={
             item.name: metrics_of(model.of_block(item))
-            for item in structure.parts
+            for item in dict.fromkeys(part.stated for part in design.parts)
             if isinstance(item, Block) and item.name
         },
         degraded_minutes_per_year=_minutes_a_year(degraded.whole),

@@ -1,23 +1,26 @@
 """The model of an architecture whose figures are sampled. Each journey is sampled by itself."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from functools import cache, cached_property, partial
 
-from specgen.engine.builder import Structure
-from specgen.engine.formula_model import FormulaModel, Wanted, simplified_structure
-from specgen.engine.journeys import mean_of_journeys, one_journey
+from specgen.design.checks import check
+from specgen.design.design import Design
+from specgen.engine.formulas.builder import Structure
+from specgen.engine.formulas.model import FormulaModel, named_blocks, simplified_structure
+from specgen.engine.formulas.queries.single_points import single_points_of_failure
+from specgen.engine.formulas.queries.slow_failovers import slow_failover_warnings
+from specgen.engine.journeys import mean_of_journeys
 from specgen.engine.model import NOISE_IN_ERRORS, Method, Model, is_too_close
-from specgen.engine.solving.steady_state import Estimate, SteadyState
-from specgen.engine.tree.nodes import CAUSES, Cause
-from specgen.formats import Rough
-from specgen.messages import Message, SpecError, quoted, warning_at
-from specgen.simulation.plan import CannotSimulate, Plan, have_same_steps, stand_ins
-from specgen.simulation.planner import plan_of_part
-from specgen.simulation.steering.outage_table import OutageTable, Outcome
-from specgen.simulation.steering.sampler import Sampler
-from specgen.spec.types import Architecture, Block, Changes, Member, Spec, Target
+from specgen.engine.sampling.plan import CannotSimulate, Plan, have_same_steps, stand_ins
+from specgen.engine.sampling.planner import plan_of
+from specgen.engine.sampling.steering.outage_table import OutageTable, Outcome
+from specgen.engine.sampling.steering.sampler import Sampler
+from specgen.engine.steady_state import CAUSES, Cause, Estimate, SteadyState
+from specgen.spec.types import Architecture, Block, Changes, Component, Target
+from specgen.support.formats import Rough
+from specgen.support.messages import Message, SpecError, quoted, warning_at
 
 PRECISION = 0.02  # half the 95% interval of the unavailability and of the outage frequency
 _EFFORT = 60_000_000  # events, after which sampling stops short of that
@@ -31,16 +34,17 @@ class CannotSample(SpecError):
     """The design is valid, but its figures or its size defeat sampling."""
 
 
-def sampled(spec: Spec, architecture: Architecture, reason: str, wanted: Wanted | None) -> "SampledModel":
-    """Sample an architecture until it is precise, and clear of its targets. Raises SpecError."""
-    structure = simplified_structure(spec, architecture)
-    model = SampledModel(spec, architecture, reason, wanted, _samples_of(spec, architecture))
-    vars(model)["structure"] = structure
-    return model.settled_against(architecture.target)
-
-
-def _roots(architecture: Architecture) -> dict[str, Member]:
-    return {**architecture.journey_bodies} or {"": architecture.body}
+def sampled(design: Design, reason: str) -> "SampledModel":
+    """Sample a design until it is precise, and clear of its targets. Raises SpecError."""
+    structure, samples = simplified_structure(design), {}
+    effort = _EFFORT / math.sqrt(len(design.roots))
+    with _located(design.architecture):
+        for name, root in design.roots.items():
+            sampler = Sampler(plan_of(design, root))
+            sampler.check_is_promising(effort)
+            sampler.run(PRECISION, effort)
+            samples[name] = _Sample.of(sampler)
+    return SampledModel(design, reason, samples, structure).settled_against(design.architecture.target)
 
 
 @contextmanager
@@ -50,17 +54,6 @@ def _located(architecture: Architecture) -> Iterator[None]:
     except CannotSimulate as reason:
         text = f"architecture {quoted(architecture.name)} cannot be sampled, because {reason}"
         raise CannotSample([Message(architecture.location, text)]) from None
-
-
-def _samples_of(spec: Spec, architecture: Architecture) -> dict[str, "_Sample"]:
-    roots, samples = _roots(architecture), {}
-    with _located(architecture):
-        for name, root in roots.items():
-            sampler = Sampler(plan_of_part(spec, architecture.body, root, {}))
-            sampler.check_is_promising(_EFFORT / math.sqrt(len(roots)))
-            sampler.run(PRECISION, _EFFORT / math.sqrt(len(roots)))
-            samples[name] = _Sample.of(sampler)
-    return samples
 
 
 class _Sample:
@@ -117,16 +110,10 @@ class SampledModel(Model):
     """`reason` is a clause that says why it is sampled. A journey's model has one sample, named ""."""
 
     def __init__(
-        self,
-        spec: Spec,
-        architecture: Architecture,
-        reason: str,
-        wanted: Wanted | None,
-        samples: dict[str, _Sample],
+        self, design: Design, reason: str, samples: dict[str, _Sample], structure: Structure | None = None
     ) -> None:
-        self.spec, self.architecture, self.reason = spec, architecture, reason
-        self._wanted, self._samples = wanted, samples
-        self._whole = architecture  # of which this may be one journey; it decides the turns of maintenance
+        self.design, self.reason, self.warnings = design, reason, []
+        self._samples, self._structure = samples, structure
         self._of_block = cache(self._sampled_block)
         self.top = self._mean({name: sample.state for name, sample in samples.items()})
 
@@ -143,23 +130,23 @@ class SampledModel(Model):
         return all(each.sampler.precision <= PRECISION for each in self._samples.values())
 
     @cached_property
-    def formulas(self) -> FormulaModel:
-        return FormulaModel(self.spec, self.architecture, self._wanted, rigour="simplified")
+    def _simplified(self) -> Structure:
+        """Single points and slow failovers show just as well in the simplified tree."""
+        return self._structure or simplified_structure(self.design)
 
     @cached_property
-    def structure(self) -> Structure:
-        return simplified_structure(self.spec, self.architecture)
+    def single_points(self) -> list[Component]:
+        return single_points_of_failure(self._simplified.tree, self._simplified.top.down)
+
+    def slow_failovers(self) -> Iterable[Message]:
+        return slow_failover_warnings(self._simplified)
 
     @cached_property
     def journeys(self) -> dict[str, "SampledModel"]:
-        found = {}
-        for name in self.architecture.journeys:
-            journey = one_journey(self.architecture, name)
-            found[name] = model = SampledModel(
-                self.spec, journey, self.reason, None, {"": self._samples[name]}
-            )
-            model._whole = self.architecture
-        return found
+        return {
+            name: SampledModel(self.design.of_journey(name), self.reason, {"": self._samples[name]})
+            for name in self.design.journeys
+        }
 
     @property
     def effort(self) -> int:
@@ -180,22 +167,22 @@ class SampledModel(Model):
         return OutageTable(sample.sampler.further_batch(number), sample.outcome)
 
     def of_block(self, block: Block) -> SteadyState:
-        return self.top if block is self.spec.resolve(self.architecture.body) else self._of_block(block)
+        return self.top if block is self.design.top.stated else self._of_block(block)
 
     def _sampled_block(self, block: Block) -> SteadyState:
         for name, body in self.architecture.journey_bodies.items():
             if block is body:
                 return self._samples[name].state
         try:
-            sampler = Sampler(plan_of_part(self.spec, self._whole.body, block, {}))
+            sampler = Sampler(plan_of(self.design, next(p for p in self.design.parts if p.stated is block)))
             sampler.check_is_promising(_EFFORT_OF_A_BLOCK)
         except CannotSimulate as reason:
             text = (
                 f"block {quoted(block.name or '')} cannot be sampled by itself, because {reason}; its own "
                 "figures leave out maintenance, and may be well over 5% off"
             )
-            self.structure.warnings.append(warning_at(block.location, text))
-            return self.formulas.of_block(block)
+            self.warnings.append(warning_at(block.location, text))
+            return FormulaModel(self.design, named_blocks, rigour="simplified").of_block(block)
         sampler.run(PRECISION, _EFFORT_OF_A_BLOCK)
         return _Sample.of(sampler).state
 
@@ -216,30 +203,27 @@ class SampledModel(Model):
     def task_alone(self, name: str, *, with_waits: bool) -> SteadyState:
         return self._from_tables(lambda table: table.alone(name, with_waits=with_waits))
 
-    def _under(
-        self, spec: Spec, whole: Architecture, roots: Mapping[str, Member], changes: Changes
-    ) -> dict[str, _Sample]:
-        with _located(whole):
+    def _under(self, design: Design, changes: Changes) -> dict[str, _Sample]:
+        with _located(design.architecture):
             return {
-                name: self._samples[name].under(plan_of_part(spec, whole.body, root, changes))
-                for name, root in roots.items()
+                n: self._samples[n].under(plan_of(design, root, changes)) for n, root in design.roots.items()
             }
 
     def what_if_each(self, cases: Sequence[Changes]) -> list[SteadyState]:
         """The error of each result is that of its difference from `top`."""
-        every = (self._under(self.spec, self._whole, _roots(self.architecture), changes) for changes in cases)
+        every = (self._under(self.design, changes) for changes in cases)
         return [self._mean({name: s.as_state(s.outcome) for name, s in each.items()}) for each in every]
 
-    def variant(self, spec: Spec, architecture: Architecture) -> "SampledModel":
-        roots = _roots(architecture)
-        if roots.keys() != self._samples.keys():
-            return sampled(spec, architecture, self.reason, None)
-        return SampledModel(spec, architecture, self.reason, None, self._under(spec, architecture, roots, {}))
+    def variant(self, design: Design) -> "SampledModel":
+        check(design)
+        if design.roots.keys() != self._samples.keys():
+            return sampled(design, self.reason)
+        return SampledModel(design, self.reason, self._under(design, {}))
 
     def noise_against(self, other: Model) -> float:
         if not isinstance(other, SampledModel) or other._samples.keys() != self._samples.keys():
             return super().noise_against(other)
-        shares = self.architecture.journey_shares or {"": 1.0}
+        shares = self.design.shares
         errors = (share * _noise(self._samples[name], other._samples[name]) for name, share in shares.items())
         return NOISE_IN_ERRORS * sum(errors)
 
@@ -271,8 +255,7 @@ class SampledModel(Model):
                 name: _Sample.of(each.sampler) if name in in_doubt else each
                 for name, each in model._samples.items()
             }
-            model = SampledModel(self.spec, self.architecture, self.reason, self._wanted, samples)
-            vars(model)["structure"] = self.structure
+            model = SampledModel(self.design, self.reason, samples, self._structure)
 
 
 def _noise(first: _Sample, second: _Sample) -> float:

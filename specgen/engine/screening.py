@@ -1,12 +1,14 @@
 """Solves the designs that are judged, and of the others only as much as their errors and warnings need."""
 
-from specgen.engine.formula_model import simplified_structure
+from specgen.design.checks import warnings_on
+from specgen.design.design import Design
+from specgen.engine.formulas.model import simplified_structure
+from specgen.engine.formulas.queries.slow_failovers import slow_failover_warnings
 from specgen.engine.methods import solve
 from specgen.engine.model import Model, Request
-from specgen.engine.queries.slow_failovers import slow_failover_warnings
 from specgen.engine.results import all_warnings, for_each_architecture
-from specgen.messages import Message, in_file_order
-from specgen.spec.types import Architecture, Spec, Target
+from specgen.spec.types import Spec, Target
+from specgen.support.messages import Message, in_file_order
 
 
 def judged_models(
@@ -19,12 +21,11 @@ def judged_models(
     models: dict[str, Model] = {}
     warnings: list[Message] = []
 
-    def examine(architecture: Architecture) -> None:
-        if spec.is_judged(architecture.name):
-            models[architecture.name] = solve(spec, architecture, request).settled_against(floor)
+    def examine(design: Design) -> None:
+        if spec.is_judged(name := design.architecture.name):
+            models[name] = solve(design, request).settled_against(floor)
         else:
-            structure = simplified_structure(spec, architecture)
-            warnings.extend([*structure.warnings, *slow_failover_warnings(structure)])
+            warnings.extend([*warnings_on(design), *slow_failover_warnings(simplified_structure(design))])
 
     for_each_architecture(spec, examine)
     return models, in_file_order([*all_warnings(spec, models), *warnings])

@@ -9,19 +9,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from specgen.engine.builder import Structure
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.methods import solve
-from specgen.engine.solving.steady_state import increment
-from specgen.engine.tree.fault_tree import FaultTree
-from specgen.engine.tree.nodes import NEVER, Gate, Group, Increment, KOutOfN, Node, StateSet
-from specgen.engine.tree.walks import gates_under, reachable
+from specgen.design.checks import warnings_on
+from specgen.design.design import resolve
+from specgen.engine.formulas.builder import Structure
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.tree.fault_tree import FaultTree
+from specgen.engine.formulas.tree.nodes import NEVER, Gate, GroupNodes, Increment, KOutOfN, Node, StateSet
+from specgen.engine.formulas.tree.walks import gates_under, reachable
+from specgen.engine.methods import formulas_of, solve
+from specgen.engine.steady_state import increment
 from specgen.export.gates import BasicEvent, at_least
 from specgen.export.labels import STATE_NOTE, Labels, note_on, note_on_sampling, notes_on_tree
 from specgen.export.states import State, distinct_states, gates_for
-from specgen.messages import Message
-from specgen.recursion import Recursive, unwind
 from specgen.spec.types import Architecture, Spec
+from specgen.support.messages import Message
+from specgen.support.recursion import Recursive, unwind
 
 # Replicas stay folded past any of these. SCRAM's work on a k-of-n gate grows with n choose k.
 MOST_COMBINATIONS = 5_000
@@ -39,19 +41,19 @@ class ExportedTree(NamedTuple):
 
 def fault_tree(spec: Spec, architecture: Architecture, journey: str | None = None) -> ExportedTree:
     """The top of an architecture with journeys is their weighted mean, unless one `journey` is named."""
-    solved = solve(spec, architecture, wanted=_leaves)
-    whole = solved.formulas
+    solved = solve(design := resolve(spec, architecture), wanted=_leaves)
+    whole = formulas_of(solved, _leaves)
     model = whole if journey is None else whole.journeys[journey]
     writer = _Writer(model, Labels(spec, architecture, model.structure))
     top = unwind(writer.instance(model.structure.top.down, ""))
-    notes = notes_on_tree(spec, model.structure, is_simplified=whole is not solved)
+    notes = notes_on_tree(design, model.structure, is_simplified=whole is not solved)
     if whole is not solved:
         sampled = solved if journey is None else solved.journeys[journey]
         top = writer.with_rest(top, increment(model.top, sampled.top).down)
         notes.append(note_on_sampling(model.top.down, sampled.top.down, sampled.precision))
     if journey is not None:
         architecture = replace(architecture, name=f"{architecture.name}, journey {journey}", title=None)
-    return ExportedTree(architecture, top, writer.labels, notes, model.structure.warnings)
+    return ExportedTree(architecture, top, writer.labels, notes, [*warnings_on(design), *solved.warnings])
 
 
 def _leaves(structure: Structure) -> list[Node]:
@@ -66,7 +68,7 @@ class _Writer:
         self._tree = FaultTree()
         self.labels: dict[Node, str] = {}
         groups = model.structure.groups.values()
-        self._spread: dict[Node, Group] = {
+        self._spread: dict[Node, GroupNodes] = {
             each.core: each for each in groups if each.copy and isinstance(each.core, Gate)
         }
 
@@ -90,7 +92,7 @@ class _Writer:
                 made[event] = self._event(name + suffix, self._model.steady_state(event).down, note_on(event))
         for node in nodes:
             if node in spread:
-                places = [made[place] for place in _place_of_each_copy(spread[node])]
+                places = [made[place] for place in spread[node].place_of_each_copy]
                 made[node] = yield self._copies(_all_copies(spread[node]), places, suffix)
             elif isinstance(node, Gate):
                 made[node] = at_least(self._tree, node.count, [made[c] for c in node.children], node.weights)
@@ -107,7 +109,7 @@ class _Writer:
             self._tree, 1, [top, self._event("further downtime that sampling found", probability, note)]
         )
 
-    def _nodes_under(self, root: Node) -> tuple[list[Node], dict[Node, Group]]:
+    def _nodes_under(self, root: Node) -> tuple[list[Node], dict[Node, GroupNodes]]:
         """Return the nodes to write, children first, and the groups to write copy by copy in their places.
 
         Such a group's events for "so many copies are down" go, so nothing else may read them.
@@ -173,20 +175,14 @@ def _events_in(copy: Node) -> int:
     )
 
 
-def _all_copies(group: Group) -> KOutOfN:
+def _all_copies(group: GroupNodes) -> KOutOfN:
     assert group.copy
     return KOutOfN(group.block.spares + 1, group.block.size, group.copy, group.block)
 
 
-def _counting_events(group: Group) -> int:
+def _counting_events(group: GroupNodes) -> int:
     """Return, as bits, the events by which the engine counts how many of a group's copies are down."""
     events = group.core.support
     for domain in group.domains:
         events &= ~domain.node.support
     return events
-
-
-def _place_of_each_copy(group: Group) -> list[Node]:
-    """Deal the copies out to their failure domains in turn, as `across` does."""
-    turns = range(max(domain.size for domain in group.domains))
-    return [domain.node for turn in turns for domain in group.domains if turn < domain.size]

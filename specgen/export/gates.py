@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from specgen.engine.tree.fault_tree import FaultTree
-from specgen.engine.tree.nodes import NEVER, Event, Gate, Node, overlap_of
+from specgen.engine.formulas.tree.fault_tree import FaultTree
+from specgen.engine.formulas.tree.nodes import NEVER, Event, Gate, Node, overlap_of
 
 ALWAYS = Gate(0, ())
 

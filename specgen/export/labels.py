@@ -4,9 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from specgen.engine.builder import Structure
-from specgen.engine.journeys import JourneyChoice
-from specgen.engine.tree.nodes import (
+from specgen.design.design import Design
+from specgen.design.roles import roles_in
+from specgen.engine.formulas.builder import Structure
+from specgen.engine.formulas.tree.journeys import JourneyChoice
+from specgen.engine.formulas.tree.nodes import (
     Copies,
     Draw,
     Failure,
@@ -21,9 +23,9 @@ from specgen.engine.tree.nodes import (
     SharedRepairGroup,
     Shortfall,
 )
-from specgen.formats import CAUSES, downtime, duration, margin, share
-from specgen.messages import listed
 from specgen.spec.types import Architecture, Block, Component, Incident, Spec
+from specgen.support.formats import CAUSES, downtime, duration, margin, share
+from specgen.support.messages import listed
 
 STATE_NOTE = (
     "The format has no exclusive states, so each state is an independent event that counts only while no "
@@ -45,9 +47,9 @@ def note_on(event: Node) -> str:
     return next((note for kind, note in _NOTES.items() if isinstance(event, kind)), "")
 
 
-def notes_on_tree(spec: Spec, structure: Structure, *, is_simplified: bool) -> list[str]:
+def notes_on_tree(design: Design, structure: Structure, *, is_simplified: bool) -> list[str]:
     """Say what the top gate means where that is not plain, and what the tree leaves out."""
-    tasks = [task for task in spec.maintenance.values() if structure.listed.of_task(task)]
+    tasks = design.timetables
     notes = []
     if isinstance(structure.top.down, JourneyChoice):
         notes.append("One journey is drawn by the weights, so the top gate gives the mean of the journeys.")
@@ -97,7 +99,7 @@ class Labels:
             return item.name or ""
         if item is self._architecture.body:
             return self._architecture.name
-        if item.kind == "replicas" and (copied := self._spec.resolve(item.members[0]).name):
+        if item.is_replicated and (copied := self._spec.resolve(item.members[0]).name):
             return f"{copied} replicas"
         return f"{item.kind} at line {item.location.line}"
 
@@ -179,7 +181,7 @@ def _failure_text(leaves: Sequence[Node]) -> str:
 
 def _outcome_text(outcomes: Sequence[Outcome]) -> str:
     words = []
-    if outcomes[0].draw.block.is_shared_out:
+    if roles_in(outcomes[0].draw.block).is_shared_out:
         places = sorted(frozenset.intersection(*(each.places for each in outcomes)))
         words.append(f"the user is in place {' or '.join(str(place + 1) for place in places)}")
     causes = dict.fromkeys(cause for each in outcomes for cause in each.causes)

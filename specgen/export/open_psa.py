@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from copy import deepcopy
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from specgen.engine.tree.nodes import Gate, Node
-from specgen.engine.tree.walks import reachable
+from specgen.engine.formulas.tree.nodes import Gate, Node
+from specgen.engine.formulas.tree.walks import reachable
 from specgen.export.fault_tree import ExportedTree
 from specgen.export.gates import BasicEvent, Negation
-from specgen.messages import printable
+from specgen.support.messages import printable
 
 _LONGEST_IDENTIFIER = 80
 _MOST_BARE_VOTES = 8  # k-of-n gates in one tree

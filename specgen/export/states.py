@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from specgen.engine.solving.solution import Solution
-from specgen.engine.solving.state_spaces import StateSpace
-from specgen.engine.tree.fault_tree import FaultTree
-from specgen.engine.tree.nodes import NEVER, Node
+from specgen.engine.formulas.solving.solution import Solution
+from specgen.engine.formulas.solving.state_spaces import StateSpace
+from specgen.engine.formulas.tree.fault_tree import FaultTree
+from specgen.engine.formulas.tree.nodes import NEVER, Node
 from specgen.export.gates import ALWAYS, Negation, at_least
 
 

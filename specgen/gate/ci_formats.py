@@ -12,9 +12,10 @@ from specgen.changes.json_figures import downtime_json, target_json
 from specgen.engine.results import RESULTS_VERSION
 from specgen.gate.outcomes import Finding, Level, Outcome, Run, Verdict, worst
 from specgen.gate.repository import path_in_repository
-from specgen.messages import printable
-from specgen.spec.types import HOURS_PER_YEAR, all_met
-from specgen.version import VERSION
+from specgen.spec.types import all_met
+from specgen.support.messages import printable
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.support.version import VERSION
 
 _GITHUB_ANNOTATIONS = 10  # how many of each level GitHub shows for one step
 _GITLAB_SEVERITIES: dict[Level, str] = {

@@ -3,22 +3,22 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from specgen import formats
-from specgen.analysis.prose import losses as loss_prose
 from specgen.analysis.verdict import TargetCheck, judge
+from specgen.engine import findings
+from specgen.engine.loading import load
 from specgen.engine.losses.scenarios import ScenarioOutcome
-from specgen.engine.maintenance.costs import excluded_downtime, task_costs
 from specgen.engine.model import Model, Request
-from specgen.engine.queries import findings
 from specgen.engine.results import all_warnings, compile_all
 from specgen.engine.screening import judged_models
+from specgen.engine.task_costs import excluded_downtime, task_costs
 from specgen.gate.other_files import belongs_to_another_tool, is_unfetched_yaml
 from specgen.gate.outcomes import Finding, Outcome, ScenarioVerdict, Verdict, times_over
 from specgen.gate.search import Candidate
-from specgen.loading import load
-from specgen.messages import Location, SpecError, crash_text, quoted
 from specgen.spec.loader import Catalogue, NotASpec
 from specgen.spec.types import Target
+from specgen.support import formats
+from specgen.support.messages import Location, SpecError, crash_text, quoted
+from specgen.wording import losses as loss_prose
 
 
 class Policy(NamedTuple):
@@ -207,7 +207,7 @@ def _costliest_task_clause(model: Model) -> str:
 
 
 def _single_point_clause(model: Model) -> str:
-    points = findings.single_points_of_failure(model.structure)
+    points = model.single_points
     weakest = max(points, key=lambda component: component.figures.unavailability, default=None)
     if not weakest or not (down := weakest.figures.unavailability):
         return ""

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from specgen import formats
-from specgen.analysis.prose.losses import result_in_brief
 from specgen.gate.outcomes import Finding, Outcome, Run, ScenarioVerdict, Verdict
-from specgen.markdown import escaped
+from specgen.support import formats
+from specgen.support.markdown import escaped
+from specgen.wording.losses import result_in_brief
 
 # A comment on GitHub holds 65,536 characters. There are at most two lists, and the rest is short.
 _MAX_CHARACTERS_PER_LIST = 30_000

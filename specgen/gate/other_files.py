@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from specgen.messages import SpecError, did_you_mean
 from specgen.spec import keys, source, yaml_tree
 from specgen.spec.keywords import keyword
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import entries
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support.messages import SpecError, did_you_mean
 
 # Other tools also use words such as `components`, `target` and `replicas`, but hardly these.
 _FIGURE_KEYS = {"availability", "mtbf", "mttf", "mttr", "failure_rate", "max_miss_probability"}

@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal, NamedTuple, get_args
 
-from specgen import formats
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.model import Method
-from specgen.messages import Location, Message, printable, quoted
 from specgen.spec.types import Target
+from specgen.support import formats
+from specgen.support.messages import Location, Message, printable, quoted
 
 Status = Literal["passed", "failed", "error", "crashed"]  # each outranks those before it
 Level = Literal["notice", "warning", "failure", "error", "crash"]

@@ -6,9 +6,9 @@ from functools import partial
 from specgen.gate.judge import Policy, crashed, examine, under
 from specgen.gate.outcomes import Finding, Outcome, Run
 from specgen.gate.search import Candidate, search
-from specgen.messages import Location
-from specgen.processes import NO_PROCESSES, available_cores, map_in_processes
 from specgen.spec.source import STANDARD_INPUT
+from specgen.support.messages import Location
+from specgen.support.processes import NO_PROCESSES, available_cores, map_in_processes
 
 Examiner = Callable[[Candidate], Outcome]
 

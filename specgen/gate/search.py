@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from specgen.gate.outcomes import Finding, Level
 from specgen.gate.repository import located, root_of
-from specgen.messages import Location
+from specgen.support.messages import Location
 
 EXTENSIONS = (".yaml", ".yml", ".json")
 

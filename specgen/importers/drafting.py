@@ -8,7 +8,7 @@ from specgen.importers.findings import Draft, Findings
 from specgen.importers.histories.estimates import Measurement
 from specgen.importers.names import matching_key
 from specgen.importers.slos.objective import Objective
-from specgen.messages import listed
+from specgen.support.messages import listed
 
 
 def add_draft(findings: Findings, deployment: Deployment, title: str, chosen_entries: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ from specgen.importers.histories.spreadsheets.table import find_table
 from specgen.importers.reading.documents import json_documents, line_of, list_at, text_at, yaml_documents
 from specgen.importers.reading.files import InputFile
 from specgen.importers.slos.readers import is_slo
-from specgen.messages import SpecError
+from specgen.support.messages import SpecError
 
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{])')
 _YAML_START = re.compile(r"(?:[ \t]*(?:#.*)?\n)*+ *(?:---|%YAML|\{|(?:- +)?[\w\"'.-]+ *:\s)")

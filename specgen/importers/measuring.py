@@ -1,13 +1,13 @@
 """Measures components from incident histories, and notes what the user should know about the figures."""
 
-from specgen.formats import counted
 from specgen.importers.findings import Findings
 from specgen.importers.histories.coincidence import Coincidence, coincidences
 from specgen.importers.histories.estimates import measure, mttr_range
 from specgen.importers.histories.intervals import span_text
 from specgen.importers.histories.outages import CountedHistory, Timeline, count_outages
 from specgen.importers.histories.records import History, HistorySettings
-from specgen.messages import listed, quoted
+from specgen.support.formats import counted
+from specgen.support.messages import listed, quoted
 
 _MOST_PAIRS_TOLD = 4
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Container
 from functools import lru_cache
 
-from specgen.formats import short
 from specgen.importers import limits
+from specgen.support.formats import short
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of emoji and of several scripts

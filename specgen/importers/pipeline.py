@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from specgen.engine.loading import loads
 from specgen.importers import limits
 from specgen.importers.deployments.compose import read_compose
 from specgen.importers.deployments.kubernetes.reader import read_kubernetes
@@ -16,9 +17,8 @@ from specgen.importers.reading.files import read_input
 from specgen.importers.slos.readers import read_objectives
 from specgen.importers.writing.catalog import catalog_yaml
 from specgen.importers.writing.draft import draft_yaml
-from specgen.loading import loads
-from specgen.messages import Message, SpecError, UsageError, listed, printable
 from specgen.spec.loader import Catalogue
+from specgen.support.messages import Message, SpecError, UsageError, listed, printable
 
 
 def import_files(

@@ -2,22 +2,22 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
-from specgen import formats
-from specgen.analysis.explanation import Explanation, explain
-from specgen.analysis.labels import labels_of
 from specgen.engine.model import Request
-from specgen.messages import Location, Message, UsageError, listed, warning_at
 from specgen.report.bidi import Isolator
-from specgen.report.pdf import Pdf, to_pdf
+from specgen.report.pdf import to_pdf
 from specgen.report.sections.assembly import report_view
 from specgen.report.sections.subject import Subject
-from specgen.report.templating import has_fixed_layout, render_template, with_ids_on_headings
+from specgen.report.templating import has_fixed_layout, render_template
+from specgen.spec.labels import labels_of
 from specgen.spec.types import Spec
+from specgen.support import formats
+from specgen.support.messages import Location, Message, UsageError, listed, warning_at
+from specgen.wording.explanation import Explanation, explain
 
 if TYPE_CHECKING:
     from specgen.simulation.simulator import SimulationResult
@@ -37,21 +37,17 @@ class Document:
         simulations: "Mapping[str, SimulationResult] | None" = None,
     ) -> None:
         self._spec, self._templates, self._paper = explanation.spec, templates, paper
-        self._view = cache(lambda *layout: report_view(Subject(explanation, simulations or {}, *layout)))
+        self._view = cache(lambda is_fixed: report_view(Subject(explanation, simulations or {}, is_fixed)))
 
     def text(self, form: Format) -> str:
         name = "report.md" if form == "markdown" else "report.html"
-        # A user's templates may show any variable, so they always get them all.
-        is_brief = form == "pdf" and self._templates is None and self._spec.proposed is not None
-        report = self._view(has_fixed_layout(self._templates, name), is_brief)
+        report = self._view(has_fixed_layout(self._templates, name))
         isolate = Isolator(_users_texts(self._spec), is_pdf=form == "pdf")
-        text = render_template(
+        return render_template(
             name, report, self._templates, isolate, paper=self._paper, is_pdf=form == "pdf"
         )
-        # A user's stylesheet may select a section by its id.
-        return with_ids_on_headings(text) if form == "pdf" and self._templates is None else text
 
-    def written(self, form: Format, to_pdf: Callable[[str], Pdf] = to_pdf) -> tuple[bytes, list[Message]]:
+    def written(self, form: Format) -> tuple[bytes, list[Message]]:
         """Return the content of the file, and any warnings about it."""
         text = self.text(form)
         if form != "pdf":

@@ -21,19 +21,13 @@ def _content(name: str) -> bytes:
     return files("specgen.templates").joinpath("fonts").joinpath(f"{name}.woff2").read_bytes()
 
 
+@cache
 def font_faces() -> str:
     return "\n".join(
         f'@font-face {{ font-family: "{family}"; font-weight: {weight}; font-style: {style}; '
-        f"src: url({data_urls()[name]}); }}"
+        f"src: url(data:font/woff2;base64,{base64.b64encode(_content(name)).decode()}); }}"
         for name, family, weight, style in _FACES
     )
-
-
-@cache
-def data_urls() -> dict[str, str]:
-    return {
-        name: f"data:font/woff2;base64,{base64.b64encode(_content(name)).decode()}" for name, *_ in _FACES
-    }
 
 
 @cache

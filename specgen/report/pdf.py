@@ -1,16 +1,13 @@
 """Turns HTML into PDF with WeasyPrint, which is not allowed to fetch any file or URL."""
 
 import contextlib
+import gc
 import io
 import logging
-import re
 import warnings
-from collections.abc import Callable, Iterator
 from typing import Any
 
-from specgen.garbage import without_garbage_collection
-from specgen.messages import SetupError
-from specgen.report.fonts import data_urls, font_faces
+from specgen.support.messages import SetupError
 
 Pdf = tuple[bytes, list[str]]
 
@@ -22,11 +19,6 @@ PDF needs the Pango library, which was not found. HTML and Markdown work without
                    If it is still not found: export DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"
   Windows:         install MSYS2, and run 'pacman -S mingw-w64-ucrt-x86_64-pango' in its UCRT64 shell.
                    If it is still not found, set WEASYPRINT_DLL_DIRECTORIES to MSYS2's ucrt64\\bin folder."""
-
-# White space before these tags shows nowhere, but WeasyPrint would make a box for it.
-_INDENTATION = re.compile(
-    r"(?<=>)\s*\n\s*(?=</?(?:table|thead|tbody|tr|td|th|path|rect|text|section|div|p|h\d|li)\b)"
-)
 
 
 class _MissingGlyphs(logging.Handler):
@@ -53,37 +45,13 @@ def load_weasyprint() -> Any:
 
 def to_pdf(html: str) -> Pdf:
     """Return the PDF, and the characters that no font could draw."""
-    with pdf_writer() as write:
-        return write(html)
-
-
-@contextlib.contextmanager
-def pdf_writer() -> Iterator[Callable[[str], Pdf]]:
-    """Load WeasyPrint and the fonts, which need not wait for the HTML, and yield what `to_pdf` does."""
     weasyprint = load_weasyprint()
-    fonts = {f"data:,{name}": url for name, url in data_urls().items()}
-
-    def with_short_urls(text: str) -> str:
-        """The parsers read a long data URL slowly, so each font goes by a short one until it is fetched."""
-        for short_url, url in fonts.items():
-            text = text.replace(f"url({url})", f"url({short_url})")
-        return text
-
-    class Fetcher(weasyprint.urls.URLFetcher):  # type: ignore[misc,name-defined]
-        def fetch(self, url: str, headers: Any = None) -> Any:
-            return super().fetch(fonts.get(url, url), headers)
-
-    def write(html: str) -> Pdf:
-        with without_garbage_collection():
-            page = weasyprint.HTML(string=_INDENTATION.sub("", with_short_urls(html)), url_fetcher=fetcher)
-            return page.write_pdf(pdf_tags=True, font_config=font_config), list(missing.characters)
-
-    fetcher, font_config = Fetcher(allowed_protocols=["data"]), weasyprint.text.fonts.FontConfiguration()
+    page = weasyprint.HTML(string=html, url_fetcher=weasyprint.urls.URLFetcher(allowed_protocols=["data"]))
     missing, log = _MissingGlyphs(), logging.getLogger("weasyprint")
     log.addHandler(missing)
     try:
-        weasyprint.CSS(string=with_short_urls(font_faces()), url_fetcher=fetcher, font_config=font_config)
-        yield write
+        content = page.write_pdf(pdf_tags=True, font_config=weasyprint.text.fonts.FontConfiguration())
     finally:
         log.removeHandler(missing)
-        font_config.__del__()  # removes its temporary folder, which would otherwise wait for the collector
+        gc.collect()  # WeasyPrint removes its temporary folder of fonts only when that is collected
+    return content, list(missing.characters)

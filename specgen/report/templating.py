@@ -9,13 +9,12 @@ from typing import Any, Literal
 import jinja2
 from markupsafe import Markup
 
-from specgen.markdown import escaped
-from specgen.messages import Location, UsageError, error_at, listed
 from specgen.report import descriptions
 from specgen.report.bidi import Isolator
 from specgen.report.fonts import font_faces
-from specgen.report.tables import column_widths
 from specgen.report.view import Report, StepView
+from specgen.support.markdown import escaped
+from specgen.support.messages import Location, UsageError, error_at, listed
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 # The spaces at which a line should not break: before a unit, around an arrow, and inside "(about 1 in 16)".
@@ -23,9 +22,6 @@ _GLUED_SPACES = re.compile(
     r"(?<=\d) (?=(ms|s|min|h|days|years)\b)| (?=→)|(?<=→) |(?<=\(about) |(?<=\(about 1) |(?<= 1 in) "
 )
 _OPENS_A_BLOCK = re.compile(r"^(\d*)([#+=-]|(?<=\d)[.)](?= |$))")
-_CSS_VARIABLE = re.compile(r"(--\w+): ([^;]+);")
-_SCREEN_RULES = re.compile(r"^@media screen.*?^}", re.MULTILINE | re.DOTALL)
-_WRAPPERS_ID = re.compile(r'(<section|<div)( id="[^"]+")(>\s*(?:<div class="step[^>]*>\s*)?<h[24])')
 _LAYOUTS = {
     "report.md": ("report.md",),
     "report.html": ("report.html", "contents.html", "comparison.html", "architecture.html", "appendix.html"),
@@ -55,17 +51,6 @@ class _MathBudget:
         formulas += [value for each in step.definitions for value in each.values]
         self._spent += sum(1 + formula.latex.count("{") for formula in formulas)
         return "first plain" if self._spent > _MATH_BUDGET else "math"
-
-
-def _for_print(css: Markup) -> Markup:
-    """Drop the rules for screens, and put each variable's value in its place. WeasyPrint is slow at both."""
-    values, rules = dict(_CSS_VARIABLE.findall(css)), _CSS_VARIABLE.sub("", _SCREEN_RULES.sub("", css))
-    return Markup(re.sub(r"var\((--\w+)\)", lambda found: values[found[1]], rules))
-
-
-def with_ids_on_headings(html: str) -> str:
-    """Move each id from a wrapper to its heading. WeasyPrint shares no styles between parts that have ids."""
-    return _WRAPPERS_ID.sub(r"\1\3\2", html)
 
 
 def _environment(folder: Path | None, isolate: Isolator, is_html: bool) -> jinja2.Environment:
@@ -104,9 +89,9 @@ def _environment(folder: Path | None, isolate: Isolator, is_html: bool) -> jinja
     environment.filters["glued"] = lambda text: _GLUED_SPACES.sub("\xa0", text)
     environment.globals |= {"source": source, "font_faces": lambda: Markup(font_faces())}
     environment.globals |= {"is_html": is_html, "notation_for": _MathBudget()}
-    # A user's stylesheet may change the colours or the size of text, so then WeasyPrint must work them out.
-    environment.filters["for_print"] = _for_print if folder is None else lambda css: css
-    environment.globals["column_widths"] = column_widths if folder is None else lambda table: []
+    # Templates that were written for earlier releases call these two.
+    environment.filters["for_print"] = lambda css: css
+    environment.globals["column_widths"] = lambda table: []
     return environment
 
 

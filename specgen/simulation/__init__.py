@@ -1,1 +1,1 @@
-"""A discrete-event simulation that shares the parsed spec with the engine, and none of its formulas."""
+"""The second opinion of `specgen simulate`, which sets random histories beside the engine's figures."""

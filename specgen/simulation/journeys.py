@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from specgen.messages import listed
 from specgen.simulation.simulator import LARGEST_MISS, SimulationResult
+from specgen.support.messages import listed
 
 _Estimate = tuple[float | None, tuple[float, float] | None]
 

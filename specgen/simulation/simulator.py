@@ -8,28 +8,31 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
-from specgen import formats
-from specgen.messages import UsageError, listed
-from specgen.processes import NO_PROCESSES, available_cores, map_in_processes
-from specgen.simulation.drills import Drill
-from specgen.simulation.failures import LENGTH_BIAS, RepairTimes
-from specgen.simulation.plan import (
+from specgen.design.checks import check
+from specgen.design.design import Design
+from specgen.engine.sampling.failures import LENGTH_BIAS, RepairTimes
+from specgen.engine.sampling.plan import (
     STAND_IN_REPAIR,
     CannotSimulate,
     CannotSteer,
-    Group,
+    GroupStep,
     Plan,
     RepairQueue,
     RideThrough,
     Step,
     stand_ins,
 )
-from specgen.simulation.planner import plan_of
-from specgen.simulation.runs import runs_of
-from specgen.simulation.steering.sampler import Sampler
-from specgen.simulation.tally import Estimate, Tally
-from specgen.simulation.time_scales import longest_outage
-from specgen.spec.types import HOURS_PER_YEAR, Spec
+from specgen.engine.sampling.planner import plan_of
+from specgen.engine.sampling.runs import runs_of
+from specgen.engine.sampling.steering.sampler import Sampler
+from specgen.engine.sampling.tally import Estimate, Tally
+from specgen.engine.sampling.time_scales import longest_outage
+from specgen.simulation.drills import Drill
+from specgen.spec.types import Spec
+from specgen.support import formats
+from specgen.support.messages import UsageError, listed
+from specgen.support.processes import NO_PROCESSES, available_cores, map_in_processes
+from specgen.support.units import HOURS_PER_YEAR
 
 CONFIDENCE = 0.95
 PRECISION = 0.10  # a default run ends when both limits are this close to the estimate
@@ -117,7 +120,9 @@ def simulate_architecture(
     report, cores = progress or (lambda share: None), cores or available_cores()
     claim = _Claim(evaluator, outages_per_year)
     try:
-        plan = plan_of(spec, name, journey, needs_optional=needs_optional)
+        design = Design(spec, spec.architectures[name], needs_optional=needs_optional)
+        check(design)
+        plan = plan_of(design, design.roots[journey or ""])
         longest = longest_outage(plan, LENGTH_BIAS[repair_times])
         if longest in (0, math.inf):
             return _constant_result(float(longest > 0), evaluator)
@@ -149,7 +154,7 @@ def simulate_architecture(
 
 
 def _feels_spread_of_repairs(step: Step) -> bool:
-    if isinstance(step, Group):
+    if isinstance(step, GroupStep):
         return bool(step.failover and step.failover.detection)
     return isinstance(step, RepairQueue | RideThrough)
 

@@ -1,17 +1,17 @@
 """Reads series, groups and their failover. Nesting is followed without using Python's call stack."""
 
-from typing import Literal
+from typing import Literal, get_args
 
-from specgen import limits
-from specgen.messages import Location, did_you_mean, quoted
-from specgen.recursion import Recursive, unwind
 from specgen.spec import keywords, numbers, quantities
 from specgen.spec.choices import holding
 from specgen.spec.keywords import keyword
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader, entries
-from specgen.spec.types import Block, Choice, Failover, Member, Quantity, Ref, majority_of
+from specgen.spec.types import Block, Choice, Failover, Kind, Member, Quantity, Ref, majority_of
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support import limits
+from specgen.support.messages import Location, did_you_mean, quoted
+from specgen.support.recursion import Recursive, unwind
 
 
 def read_member(
@@ -75,8 +75,7 @@ def _chosen(reader: RecordReader) -> Recursive[tuple[Member, ...]]:
 
 
 def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
-    kind: Literal["series", "parallel", "replicas"]
-    kind = "series" if "series" in reader else "parallel" if "parallel" in reader else "replicas"
+    kind: Kind = next((each for each in get_args(Kind) if each in reader), "replicas")
     if "choose" in reader:
         kind, members = "series", (yield _chosen(reader))
     else:
@@ -161,7 +160,7 @@ def _read_failover(
     reader: RecordReader, members: tuple[Member, ...], need: int, is_parallel: bool
 ) -> Failover | None:
     values = reader.values("failover")
-    counted = members[:need] if values.get("mode") == "active-standby" else members
+    counted = members[:need] if "mode" in values and keywords.has_standbys(values["mode"]) else members
     times, standby_times = _read_times(reader, members, counted, is_parallel)
     if (recovery := values.get("fault_recovery")) and "fault_probability" not in reader:
         reader.warn(recovery.location, "'fault_recovery' counts for nothing alone; add 'fault_probability'")

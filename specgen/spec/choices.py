@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Choice, Component, Member, Ref, Spec
 
 Selection = Mapping[Choice[Any], int]
@@ -85,7 +85,7 @@ def selections(spec: Spec, roots: Sequence[Member]) -> Iterator[Selection]:
             yield selection
 
 
-def chosen(design: Design, selection: Selection) -> Design:
+def chosen(design: StatedDesign, selection: Selection) -> StatedDesign:
     """Return the design as it reads when each selected option is moved to the front of its `choose`."""
 
     def change(member: Member) -> Member:

@@ -3,13 +3,13 @@
 import re
 from decimal import Decimal
 
-from specgen.messages import quoted
 from specgen.spec import quantities
 from specgen.spec.blocks import read_members
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Component, Quantity
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support.messages import quoted
 
 
 def read_component(

@@ -5,8 +5,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from specgen import limits
-from specgen.messages import Location, SpecError, error_at, quoted
 from specgen.spec import numbers, remedies, source, yaml_tree
 from specgen.spec.blocks import read_member
 from specgen.spec.components import read_component
@@ -18,6 +16,8 @@ from specgen.spec.record_reader import Entries, RecordReader
 from specgen.spec.scenarios import read_scenario
 from specgen.spec.types import Block, Component, MaintenanceTask, Quantity, Ref, Scenario
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support import limits
+from specgen.support.messages import Location, SpecError, error_at, quoted
 
 FORMAT_VERSION = 1
 

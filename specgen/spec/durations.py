@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 
-from specgen.messages import did_you_mean, quoted
 from specgen.spec import numbers
 from specgen.spec.numbers import MULTIPLE, MULTIPLES, NUMBER, BadValue, number
+from specgen.support.messages import did_you_mean, quoted
 
 HOUR = Fraction(1)
 UNITS = {

@@ -5,19 +5,19 @@ import re
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
-from specgen.messages import Location
 from specgen.spec.choices import Selection, options_of
-from specgen.spec.rewriting import Design, Record
+from specgen.spec.rewriting import Record, StatedDesign
 from specgen.spec.types import Block, Choice, Component, Incident, MaintenanceTask, Member, Ref
+from specgen.support.messages import Location
 
-Path = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 class Edit(NamedTuple):
     """`set` gives the path a value, `remove` drops its key, and `move` puts list entry `value` first."""
 
     action: Literal["set", "remove", "move"]
-    path: Path
+    path: KeyPath
     value: Any
     location: Location
 
@@ -46,7 +46,7 @@ class Place(NamedTuple):
     """Where a name or a block is written, and the component or block that lists it."""
 
     member: Member
-    path: Path
+    path: KeyPath
     holder: Component | Block | None
     key: str
 
@@ -54,10 +54,10 @@ class Place(NamedTuple):
 class Paths:
     """The path of everything that a design holds, as its spec is written."""
 
-    def __init__(self, design: Design, *, with_options: bool = False) -> None:
+    def __init__(self, design: StatedDesign, *, with_options: bool = False) -> None:
         self.places: list[Place] = []
         self.choices: dict[Choice[Any], Place] = {}  # each with the path of its list
-        self._blocks: dict[Block, Path] = {}
+        self._blocks: dict[Block, KeyPath] = {}
         self._design = design
         seen: set[str] = set()
         stack = [Place(design.architecture.body, ("architectures", design.architecture.name), None, "")]
@@ -88,7 +88,7 @@ class Paths:
                         )
                 stack.extend(reversed([*self._entries(item, path)]))
 
-    def of(self, record: Record) -> Path:
+    def of(self, record: Record) -> KeyPath:
         if isinstance(record, Block):
             return self._blocks[record]
         section = "incidents" if isinstance(record, Incident) else "components"
@@ -103,7 +103,7 @@ class Paths:
         ]
         return sorted(edits, key=lambda edit: -edit.path.count("choose"))
 
-    def _entries(self, item: Component | Block, path: Path) -> Iterator[Place]:
+    def _entries(self, item: Component | Block, path: KeyPath) -> Iterator[Place]:
         lists = {"depends_on": item.depends_on, "optional": item.optional}
         if isinstance(item, Block):
             architecture = self._design.architecture
@@ -112,7 +112,7 @@ class Paths:
                     yield Place(member, (*path, "journeys", name), item, "journeys")
             elif item.is_implied:
                 yield Place(item.members[0], path, item, "series")
-            elif item.kind == "replicas":
+            elif item.is_replicated:
                 yield Place(item.members[0], (*path, "of"), item, "of")
             else:
                 lists = {item.kind: item.members, **lists}

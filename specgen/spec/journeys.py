@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
-from specgen import limits
-from specgen.messages import quoted
 from specgen.spec.blocks import read_block, read_member, read_members
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.targets import read_target
 from specgen.spec.types import Block, Journey
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
+from specgen.support import limits
+from specgen.support.messages import quoted
 
 
 def read_journeys(reader: RecordReader) -> tuple[Block, dict[str, Journey]]:

@@ -65,11 +65,11 @@ def _members_of(name: str, kind: str) -> Key:
 
 def _repair_of(block: Any) -> str | None:
     words = {None: "parallel", 1: "sequential"}
-    return None if block.kind == "series" else words.get(block.crews, f"{block.crews} crews")
+    return None if not block.is_group else words.get(block.crews, f"{block.crews} crews")
 
 
 def _need_of(block: Any) -> int | str | None:
-    return None if block.kind == "series" else "majority" if block.is_majority else block.need
+    return None if not block.is_group else "majority" if block.is_majority else block.need
 
 
 def _without_incidents(spec: Any) -> dict[str, Any]:
@@ -136,7 +136,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
     "block": (
         _members_of("series", "series"),
         _members_of("parallel", "parallel"),
-        Key("replicas", "word", get=lambda block: block.size if block.kind == "replicas" else None),
+        Key("replicas", "word", get=lambda block: block.size if block.is_replicated else None),
         _members_of("of", "replicas"),
         Key("need", "word", get=_need_of),
         Key("spares", "indirect"),

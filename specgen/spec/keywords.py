@@ -2,14 +2,24 @@
 
 import re
 from functools import lru_cache
-from typing import Literal, get_args
+from typing import Literal, assert_never, get_args
 
-from specgen.messages import did_you_mean
 from specgen.spec.numbers import COUNT_WORDS, BadValue, tidy, whole_number, with_plain_signs
+from specgen.support.messages import did_you_mean
 
 Mode = Literal["cluster", "active-standby", "active-active", "leader"]
 
 SPELLINGS = {"mtr": "mttr", "mttf": "mtbf", "active_passive": "active_standby"}
+
+
+def has_standbys(mode: Mode) -> bool:
+    """Whether only the first `need` members have users, so that the failure of the others starts nothing."""
+    match mode:
+        case "active-standby":
+            return True
+        case "cluster" | "active-active" | "leader":
+            return False
+    assert_never(mode)
 
 
 @lru_cache(maxsize=1024)

@@ -4,19 +4,6 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from specgen import limits
-from specgen.garbage import without_garbage_collection
-from specgen.messages import (
-    Location,
-    Message,
-    SpecError,
-    did_you_mean,
-    error_at,
-    in_file_order,
-    listed,
-    quoted,
-    warning_at,
-)
 from specgen.spec import numbers, references, source
 from specgen.spec.blocks import read_block, read_member
 from specgen.spec.definitions import Definitions
@@ -28,6 +15,18 @@ from specgen.spec.scenarios import scenario_messages
 from specgen.spec.targets import read_target
 from specgen.spec.types import Architecture, Ref, Spec, Target
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
+from specgen.support import limits
+from specgen.support.messages import (
+    Location,
+    Message,
+    SpecError,
+    did_you_mean,
+    error_at,
+    in_file_order,
+    listed,
+    quoted,
+    warning_at,
+)
 
 
 class NotASpec(SpecError):
@@ -62,8 +61,7 @@ def read_spec(path: Path, read: source.FileReader) -> Spec:
         remedy = "name a spec file" if is_folder else "check the path, or start a spec with 'specgen init'"
         remedy = "correct its permissions" if isinstance(error, PermissionError) and not is_folder else remedy
         raise error_at(Location(str(path)), f"cannot read the file ({error.strerror}); {remedy}") from error
-    with without_garbage_collection():
-        return _Loader(read).spec(data, path)
+    return _Loader(read).spec(data, path)
 
 
 class _Loader:

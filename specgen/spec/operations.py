@@ -2,12 +2,12 @@
 
 import math
 
-from specgen.messages import quoted
 from specgen.spec import quantities
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Incident, MaintenanceTask, Quantity, Ref
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
+from specgen.support.messages import quoted
 
 
 def read_incident(key: Scalar, node: YamlNode, problems: Problems) -> Incident:

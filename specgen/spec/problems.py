@@ -1,7 +1,7 @@
 """Collects the errors and warnings that are found while one spec is read."""
 
-from specgen import limits
-from specgen.messages import Location, Message, SpecError, warning_at
+from specgen.support import limits
+from specgen.support.messages import Location, Message, SpecError, warning_at
 
 
 class Problems:

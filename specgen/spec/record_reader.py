@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from specgen.messages import Location, quoted
 from specgen.spec import remedies, schema
 from specgen.spec.keys import BY_NAME, KEYS, Dimension, Key, RecordName
 from specgen.spec.keywords import keyword
@@ -12,6 +11,7 @@ from specgen.spec.numbers import BadValue, UncertainValue, point_readings
 from specgen.spec.problems import Problems
 from specgen.spec.types import Quantity
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support.messages import Location, quoted
 
 T = TypeVar("T")
 Entries = dict[str, tuple[Scalar, YamlNode]]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from specgen import limits
-from specgen.messages import Message, quoted, warning_at
 from specgen.spec import remedies
 from specgen.spec.choices import options_of
 from specgen.spec.keywords import keyword
 from specgen.spec.types import Block, Choice, Component, Incident, Member, Ref, Spec
+from specgen.support import limits
+from specgen.support.messages import Message, quoted, warning_at
 
 _MOST_COMPARISONS = 100_000  # of an unknown name with a defined one, in search of a suggestion
 _MOST_CYCLES = 50
@@ -73,7 +73,7 @@ def _incident_errors(spec: Spec) -> Iterator[Message]:
 
 def misused_incidents(spec: Spec, block: Block) -> list[Message]:
     """Return an error for each incident that the block would copy, or would have wait for a crew."""
-    if block.kind == "replicas":
+    if block.is_replicated:
         why = "is never copied; put it in series with the replicas, or make it a component"
     elif block.has_limited_crews:
         why = "cannot share repair crews; remove 'repair', or make it a component"

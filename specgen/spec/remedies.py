@@ -4,10 +4,10 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from specgen.messages import did_you_mean, quoted
 from specgen.spec import service_hours
 from specgen.spec.keys import BY_NAME, RecordName
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
+from specgen.support.messages import did_you_mean, quoted
 
 # Words from neighbouring tools, too unlike the key for a spelling match.
 _SYNONYMS = {

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from specgen.recursion import Recursive, unwind
 from specgen.spec.types import Architecture, Block, Component, MaintenanceTask, Member, Ref, Spec
+from specgen.support.recursion import Recursive, unwind
 
 Record = Component | Block | MaintenanceTask
 
 
-class Design(NamedTuple):
+class StatedDesign(NamedTuple):
     """An architecture, and the spec that defines its names."""
 
     spec: Spec
@@ -19,19 +19,19 @@ class Design(NamedTuple):
     def parts(self, *, with_options: bool = False) -> Iterator[Component | Block]:
         return self.spec.walk(self.architecture.body, with_options=with_options)
 
-    def defining(self, record: Record) -> "Design":
+    def defining(self, record: Record) -> "StatedDesign":
         """Return the design with a named record added, or put in the place of its namesake."""
         section = "components" if isinstance(record, Component) else "blocks"
         section = "maintenance" if isinstance(record, MaintenanceTask) else section
         changed: dict[str, Any] = {section: {**getattr(self.spec, section), record.name: record}}
         return self._replace(spec=replace(self.spec, **changed))
 
-    def replacing(self, old: Record, new: Record) -> "Design":
+    def replacing(self, old: Record, new: Record) -> "StatedDesign":
         if isinstance(old, Block) and isinstance(new, Block):
             return self.rewritten(lambda member: new if member is old else member)
         return self.defining(new)
 
-    def rewritten(self, change: Callable[[Member], Member]) -> "Design":
+    def rewritten(self, change: Callable[[Member], Member]) -> "StatedDesign":
         """Put each name and block through `change`, from the top down."""
         spec, named = self.spec, dict[str, Any]()
         done: dict[int, Member] = {}  # what stands in two places must stay one thing
@@ -69,4 +69,4 @@ class Design(NamedTuple):
         architectures = {**spec.architectures, architecture.name: architecture}
         components, blocks = updated(spec.components), updated(spec.blocks)
         spec = replace(spec, components=components, blocks=blocks, architectures=architectures)
-        return Design(spec, architecture)
+        return StatedDesign(spec, architecture)

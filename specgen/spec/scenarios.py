@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 
-from specgen.messages import Message, quoted, warning_at
 from specgen.spec import keywords, remedies
-from specgen.spec.choices import choices_in
-from specgen.spec.copies import count_copies
 from specgen.spec.numbers import BadValue
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader, entries
 from specgen.spec.types import Block, Component, Loss, Scenario, Spec
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
+from specgen.support.messages import Message, quoted, warning_at
 
 
 def read_scenario(key: Scalar, node: YamlNode, problems: Problems) -> Scenario | None:
@@ -67,29 +65,16 @@ def scenario_messages(spec: Spec) -> Iterator[Message]:
                 text = f"no component or block is named {quoted(loss.name)}; {remedy}"
                 yield Message(loss.location, f"scenario {quoted(scenario.name)}: {text}")
         elif scenario.location.path == spec.path:  # an included one is written for other specs too
-            yield from _misfits(spec, scenario, held)
+            yield from _misfits(scenario, held)
 
 
-def _misfits(
-    spec: Spec, scenario: Scenario, held: dict[str, dict[str, list[Component | Block]]]
-) -> Iterator[Message]:
+def _misfits(scenario: Scenario, held: dict[str, dict[str, list[Component | Block]]]) -> Iterator[Message]:
     owner = f"scenario {quoted(scenario.name)}"
     absent = [loss for loss in scenario.lose if not any(loss.name in parts for parts in held.values())]
     if len(absent) == len(scenario.lose):
         text = "names nothing that is in an architecture, so it would always hold"
         yield Message(scenario.location, f"{owner} {text}; list what they are made of, or remove it")
         return
-    has_choices = any(choices_in(spec, each.body) for each in spec.architectures.values())
-    for loss in scenario.lose:
-        if loss in absent:
-            text = f"{quoted(loss.name)} is in no architecture, so its loss counts for nothing; remove it"
-            yield warning_at(loss.location, f"{owner}: {text}")
-        elif loss.copies and not has_choices:  # another option may have more copies
-            most = max(
-                count_copies(spec, spec.architectures[name].body, item)
-                for name, parts in held.items()
-                for item in parts.get(loss.name, ())
-            )
-            if loss.copies > most:
-                text = f"it loses {loss.copies:,} copies of {quoted(loss.name)}, and no architecture has"
-                yield Message(loss.location, f"{owner}: {text} more than {most:,}; lower the count")
+    for loss in absent:
+        text = f"{quoted(loss.name)} is in no architecture, so its loss counts for nothing; remove it"
+        yield warning_at(loss.location, f"{owner}: {text}")

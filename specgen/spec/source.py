@@ -9,9 +9,9 @@ import unicodedata
 from collections.abc import Callable
 from pathlib import Path
 
-from specgen import limits
-from specgen.messages import Location, error_at
 from specgen.spec.problems import Problems
+from specgen.support import limits
+from specgen.support.messages import Location, error_at
 
 STANDARD_INPUT = "<stdin>"  # its path in messages, which makes includes relative to the working folder
 

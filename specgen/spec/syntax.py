@@ -5,7 +5,7 @@ from typing import Any
 
 import yaml
 
-from specgen.messages import Location, Message
+from specgen.support.messages import Location, Message
 
 # Each is sought in the line at which the parser stopped. The caret goes under its group.
 _COMMON_MISTAKES = (

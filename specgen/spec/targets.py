@@ -1,9 +1,9 @@
 """Reads the target of a spec, an architecture or a journey."""
 
-from specgen.messages import quoted
 from specgen.spec import quantities
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Target
+from specgen.support.messages import quoted
 
 
 def read_target(reader: RecordReader) -> Target | None:

@@ -4,15 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, assert_never
 
-from specgen.messages import Location, Message, UsageError, did_you_mean, listed, printable, quoted
 from specgen.spec.keys import Dimension, figures_in
 from specgen.spec.keywords import Mode as Mode
+from specgen.support.messages import Location, Message, UsageError, did_you_mean, listed, printable, quoted
+from specgen.support.units import HOURS_PER_MONTH, ON_TARGET_TOLERANCE
 
-HOURS_PER_YEAR = 8760.0
-HOURS_PER_MONTH = 720.0
-ON_TARGET_TOLERANCE = 1e-9
 _NEARLY_ALWAYS = 1 - 1e-9
 
 
@@ -49,6 +47,7 @@ class Ref(NamedTuple):
 
 
 Member: TypeAlias = "Ref | Block"
+Kind = Literal["series", "parallel", "replicas"]
 
 
 class Figures(NamedTuple):
@@ -188,7 +187,7 @@ def majority_of(size: int) -> int:
 class Block:
     """A series or a group. `replicas` has one entry in `members`, and `size` copies of it."""
 
-    kind: Literal["series", "parallel", "replicas"]
+    kind: Kind
     members: tuple[Member, ...]
     size: int
     need: int
@@ -227,14 +226,24 @@ class Block:
         return self.crews is not None and self.crews < self.size
 
     @property
-    def is_shared_out(self) -> bool:
-        """Whether each user, or the lead, is on one member, so that only that member's failure matters."""
-        return self.failover is not None and self.failover.mode in ("active-active", "leader")
+    def is_group(self) -> bool:
+        """Whether it has a `need`, and so can have spares, crews, a restore and a failover."""
+        match self.kind:
+            case "series":
+                return False
+            case "parallel" | "replicas":
+                return True
+        assert_never(self.kind)
 
     @property
-    def counted(self) -> int:
-        """How many members, from the first, start a failover when they fail."""
-        return self.need if self.failover and self.failover.mode == "active-standby" else self.size
+    def is_replicated(self) -> bool:
+        """Whether its members are copies of the one that it lists."""
+        match self.kind:
+            case "series" | "parallel":
+                return False
+            case "replicas":
+                return True
+        assert_never(self.kind)
 
     @property
     def parts(self) -> tuple[Member, ...]:

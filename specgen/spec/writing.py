@@ -8,13 +8,13 @@ from typing import Any
 
 import yaml
 
-from specgen.messages import SpecError, UsageError, printable
 from specgen.spec import source, yaml_tree
 from specgen.spec.edits import Edit
 from specgen.spec.keywords import keyword
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import entries
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlNode
+from specgen.support.messages import SpecError, UsageError, printable
 
 
 class _Plain(str):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 import yaml
 
-from specgen import limits
-from specgen.messages import Location, Message, SpecError, did_you_mean, error_at, quoted
 from specgen.spec.syntax import control_character_message, syntax_message
+from specgen.support import limits
+from specgen.support.messages import Location, Message, SpecError, did_you_mean, error_at, quoted
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _START_EVENTS = {yaml.MappingStartEvent, yaml.SequenceStartEvent}

@@ -17,6 +17,7 @@ def explained(text, name="main"):
     return specgen.explain(spec_of(text)).to_dict()["architectures"][name]
 
 
+@pytest.mark.usefixtures("rough_sampling")
 @pytest.mark.parametrize("seed", range(30))
 def test_contributors_and_birnbaum_against_enumeration(seed):
     spec = random_spec(seed, accept=lambda spec: "common_cause" not in json.dumps(spec))
@@ -36,6 +37,7 @@ def test_contributors_and_birnbaum_against_enumeration(seed):
         assert found["birnbaum"] == pytest.approx(slope, rel=1e-6, abs=1e-12 * total)
 
 
+@pytest.mark.usefixtures("rough_sampling")
 @pytest.mark.parametrize("seed", range(40))
 def test_cut_sets_against_enumeration(seed):
     spec = random_spec(seed, accept=lambda spec: "replicas" not in json.dumps(spec))
@@ -209,7 +211,7 @@ def test_assuming_independence_counts_a_shared_part_as_redundant():
         architectures: {main: {replicas: 2, of: a}}
     """
     model = specgen.explain(spec_of(text)).architectures["main"].model
-    assert assuming_independence(model) == pytest.approx((1 - 0.99 * 0.9) ** 2)
+    assert assuming_independence(model.design) == pytest.approx((1 - 0.99 * 0.9) ** 2)
     assert model.top.down == pytest.approx(1 - 0.99 * (1 - 0.1**2))
 
 

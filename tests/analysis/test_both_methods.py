@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 import pytest
-from support import spec_of
+from support import design_of, spec_of
 
 import specgen
 from specgen.analysis.window_risk.distribution import window_risk
@@ -131,7 +131,7 @@ def test_outages_that_come_in_bursts_make_bad_windows_as_likely(design):
     extra = "  slow: {mtbf: 2y, mttr: 20h}\n  flaky: {mtbf: 5h, mttr: 6min}\nincidents:"
     spec = spec_of(PARTS.replace("incidents:", extra).replace("99.99%", "99.9%") + design)
     calculated, sampled = (
-        window_risk(solve(spec, spec.architectures["it"], method), spec.target).miss_probability
+        window_risk(solve(design_of(spec, "it"), method), spec.target).miss_probability
         for method in ("formulas", "sampling")
     )
     assert sampled == near(calculated, rel=0.15)

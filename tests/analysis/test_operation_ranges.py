@@ -1,7 +1,7 @@
 """A range on any figure of operations moves the result as far as stating each of its ends does."""
 
 import pytest
-from support import results_of, spec_of
+from support import design_of, results_of, spec_of
 
 from specgen.analysis.uncertainty import uncertainty
 from specgen.engine.methods import solve
@@ -24,7 +24,7 @@ architectures:
 
 def uncertainty_with(value, low, high):
     spec = spec_of(SPEC.replace(value, f"{{value: {value}, low: {low}, high: {high}}}"))
-    return uncertainty(solve(spec, spec.architectures["main"]))
+    return uncertainty(solve(design_of(spec)))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 from references.simulated_windows import window_downtimes
-from support import EXAMPLES, spec_of
+from support import SWEPT_EXAMPLES, spec_of
 from support.generated import Generator
 
 import specgen
@@ -159,6 +159,7 @@ def test_the_only_cut_set_has_the_outage_frequency_of_the_design(size, need, an_
     assert cut["outages_per_year"] == pytest.approx(8760 * an_hour)
 
 
+@pytest.mark.usefixtures("rough_sampling")
 def test_extreme_figures_give_a_risk_or_a_reason():
     risks = []
     for seed in range(800, 860):
@@ -183,7 +184,7 @@ def test_a_restore_lengthens_the_outage_before_it():
 
 
 @pytest.mark.parametrize(
-    "path", [each for each in EXAMPLES if each.stem != "cloud-sla"], ids=lambda path: path.stem
+    "path", [each for each in SWEPT_EXAMPLES if each.stem != "cloud-sla"], ids=lambda path: path.stem
 )
 def test_the_examples_against_simulated_windows(path):
     spec = specgen.load(path)

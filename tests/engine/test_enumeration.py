@@ -73,7 +73,12 @@ def test_overheads_of_a_group(seed):
     assert result.unavailability == close((down + stretch) / (1 + stretch))
     assert result.outages_per_year == close(8760 * (outages + (1 - down) * starts) / (1 + stretch))
     assert result.causes["failure"] == close(down)
-    assert sum(result.causes.values()) == close(result.unavailability)
+    restored, failed_over = (
+        down + share * (1 - down) / (1 + share)
+        for share in (shares[0], shares[0] + shares[1] * (1 + shares[0]))
+    )
+    assert result.causes["restore"] == pytest.approx(restored - down, rel=1e-6, abs=1e-15)
+    assert result.causes["failover"] == pytest.approx(failed_over - restored, rel=1e-6, abs=1e-15)
 
 
 def test_a_member_that_is_never_up_starts_no_failover():

@@ -12,7 +12,7 @@ from support import ROOT, results_of, spec_of
 from support.shared_designs import FAMILIES, Designer, loaded
 
 import specgen
-from specgen.analysis.explanation import explain
+from specgen.wording.explanation import explain
 
 SHOP = ROOT / "examples" / "shop.yaml"
 

@@ -6,12 +6,12 @@ from itertools import product
 from math import comb, exp, prod
 
 import pytest
-from support import spec_of
+from support import design_of, spec_of
 
 import specgen
 from specgen.analysis.window_risk.distribution import window_risk
-from specgen.engine.maintenance.costs import task_costs
 from specgen.engine.methods import solve
+from specgen.engine.task_costs import task_costs
 
 PARTS = """
 components:
@@ -147,7 +147,7 @@ def test_each_task_has_its_cost_and_says_what_it_leaves():
         "move: {of: db, every: 1y, takes: 3h, at_once: all, excluded: announced}"
     )
     spec = spec_with("{series: [app, {replicas: 2, of: db, failover: {mode: cluster, time: 0s}}]}", tasks)
-    update, patch, move = task_costs(solve(spec, spec.architectures["it"]))
+    update, patch, move = task_costs(solve(design_of(spec, "it")))
     assert [each.effect for each in (update, patch, move)] == [
         "stops the service",
         "leaves no spare",
@@ -171,15 +171,13 @@ def test_cut_sets_tell_a_switchover_from_a_lost_spare():
 @pytest.mark.parametrize(("takes", "chance"), [("4h", 0.0), ("7.2h", 0.0), ("8h", 720 / 1460)])
 def test_a_window_holds_a_whole_number_of_runs(takes, chance):
     spec = spec_with("app", f"update: {{of: app, every: 1460h, takes: {takes}}}", "target: 99%")
-    assert window_risk(solve(spec, spec.architectures["it"]), spec.target).miss_probability == pytest.approx(
-        chance
-    )
+    assert window_risk(solve(design_of(spec, "it")), spec.target).miss_probability == pytest.approx(chance)
 
 
 def test_scheduled_work_uses_up_budget_before_the_failures_do():
     def miss(tasks, target):
         spec = spec_with("{series: [app, db]}", tasks, f"target: {target}")
-        return window_risk(solve(spec, spec.architectures["it"]), spec.target).miss_probability
+        return window_risk(solve(design_of(spec, "it")), spec.target).miss_probability
 
     assert miss("update: {of: app, every: 30d, takes: 5.76h}", "99%") == pytest.approx(
         miss("", "99.8%"), rel=0.01

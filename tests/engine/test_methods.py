@@ -1,22 +1,30 @@
 """The choice between formulas and sampling, and what sampling promises."""
 
 import json
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 import yaml
-from support import FLAGSHIP, ROOT, spec_of
+from support import FLAGSHIP, ROOT, design_of, spec_of
 from support.nested_designs import nested_design
 from support.regional_services import service_design
 from support.shared_designs import loaded, operated_design
 
 import specgen
-from specgen import limits
+from specgen.analysis import effort
 from specgen.analysis.failure_modes import failure_modes
+from specgen.cli import console
 from specgen.engine import sampled_model
-from specgen.engine.formula_model import FormulaModel
+from specgen.engine.findings import causes
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.scope import NeedsSampling
 from specgen.engine.methods import solve
-from specgen.engine.scope import NeedsSampling
+from specgen.simulation.simulator import simulate_architecture
+from specgen.support import limits
+from specgen.support.activity import doing
 
 TWO_REGIONS = ROOT / "examples" / "two-regions.yaml"
 PARTS = """
@@ -73,9 +81,9 @@ def test_the_rest_is_sampled_and_refused_by_the_formulas(cli, write, body, tasks
 @pytest.mark.parametrize("limit", ["PHASED_TREE_NODES", "PHASED_DIAGRAM_NODES"])
 def test_a_design_that_outgrows_the_budget_is_sampled_to_the_same_figures(monkeypatch, limit):
     spec = specgen.load(FLAGSHIP)
-    calculated = solve(spec, spec.architectures["two-regions"])
+    calculated = solve(design_of(spec, "two-regions"))
     monkeypatch.setattr(limits, limit, 200)
-    sampled = solve(spec, spec.architectures["two-regions"])
+    sampled = solve(design_of(spec, "two-regions"))
     assert (calculated.method, sampled.method) == ("approximate", "sampled")
     assert sampled.top[::2] == pytest.approx(calculated.top[::2], rel=0.04)
 
@@ -86,18 +94,20 @@ def test_an_unknown_method_is_refused():
 
 
 @pytest.mark.parametrize("first", range(0, 300, 50))
-def test_wherever_the_formulas_serve_they_are_within_five_percent(first):
+def test_wherever_the_formulas_serve_the_figures_and_their_causes_are_within_five_percent(first):
     served = 0
     for number in range(first, first + 50):
         spec = loaded(nested_design(number))
         try:
-            calculated = FormulaModel(spec, spec.architectures["main"])
+            calculated = FormulaModel(design_of(spec))
         except NeedsSampling:
             continue
         served += 1
-        sampled = solve(spec, spec.architectures["main"], "sampling")
+        sampled = solve(design_of(spec), "sampling")
         tolerance = 0.04 if calculated.method == "exact" else 0.05 + sampled.precision
         assert calculated.top[::2] == pytest.approx(sampled.top[::2], rel=tolerance, abs=0), number
+        split, played = (causes(each.stages()) for each in (calculated, sampled))
+        assert split == pytest.approx(played, abs=(tolerance + 0.03) * sampled.top.down), number
     assert served > 20
 
 
@@ -117,10 +127,10 @@ def with_certain_failovers(part):
 @pytest.mark.parametrize("number", range(45))
 def test_the_downtime_is_never_less_than_the_failure_modes_imply(number):
     spec = loaded(with_certain_failovers(operated_design(number)) | {"maintenance": {}})
-    modes = failure_modes(spec, spec.architectures["main"]).worst_first
+    modes = failure_modes(design_of(spec)).worst_first
     implied = sum(mode.criticality for mode in modes if mode.effect in ("outage", "interruption"))
     # The table adds its rows up, where waits that overlap count once, and sampling has its own error.
-    assert solve(spec, spec.architectures["main"]).top.down >= 0.95 * implied
+    assert solve(design_of(spec)).top.down >= 0.95 * implied
 
 
 @pytest.mark.parametrize("size", [2, 20])
@@ -157,7 +167,7 @@ def test_no_digit_depends_on_how_the_file_is_written():
     name = design["proposed"]
     other = reordered(design) | {"title": "Another title"}
     other["architectures"] = {"added": "dns", name: other["architectures"][name]}
-    first, second = (solve(spec, spec.architectures[name]) for spec in map(loaded, (design, other)))
+    first, second = (solve(design_of(spec, name)) for spec in map(loaded, (design, other)))
     assert first.method == "sampled"
     assert (first.top, first.precision) == (second.top, second.precision)
     assert {key: each.top for key, each in first.journeys.items()} == {
@@ -192,3 +202,63 @@ def test_an_availability_alone_can_be_sampled_but_gives_no_outages():
     assert (found.unavailability, found.outages_per_year) == (pytest.approx(1e-6, rel=0.03), None)
     with pytest.raises(specgen.SpecError, match="depends on how often 'sla' fails"):
         specgen.evaluate(spec_of(text.replace("of: sla", "of: sla, restore_time: 1h")), method="sampling")
+
+
+def test_figures_that_defeat_sampling_are_calculated_with_a_warning():
+    text = """
+        components: {flicker: {mtbf: 1s, mttr: 1s}, slow: {mtbf: 100y, mttr: 1y}}
+        architectures: {it: {parallel: [flicker, slow], restore_time: 30d}}
+    """
+    result = specgen.evaluate(spec_of(text))
+    assert result.architectures["it"].method == "approximate"
+    assert re.search(
+        "cannot be sampled.*calculated instead, and may be well over 5% off", result.warnings[0].text
+    )
+
+
+def test_no_decision_diagram_keeps_its_threads():
+    script = (
+        "import os, specgen; kept = [specgen.explain(specgen.load('examples/shop.yaml')) for _ in range(2)];"
+        "kept.append(specgen.explain(specgen.load('examples/disaster-recovery.yaml')));"
+        "print(len(os.listdir('/proc/self/task')))"
+    )
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    assert int(subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=environment)) < 10
+
+
+def test_slow_work_shows_on_a_terminal_and_is_wiped_away(capsys, monkeypatch):
+    monkeypatch.setattr(console, "_PATIENCE_SECONDS", 0.0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    shown = ""
+    with doing("sampling 'it'"), console.working():
+        while "sampling 'it'… 0 s" not in shown:
+            shown += capsys.readouterr().err
+    assert capsys.readouterr().err.endswith(" \r")
+
+
+def test_the_export_of_a_sampled_design_says_what_it_simplified(cli, write):
+    tree = cli("export", write(text_with("{replicas: 2, of: db, restore_time: 1h}", PATCH))).out
+    assert "This design is sampled" in tree and "The steps of maintenance are left out: 'patch'" in tree
+    assert "further downtime that sampling found" in tree
+
+
+def test_a_second_opinion_compares_outages_and_says_how_independent_it_is():
+    spec = spec_of(text_with("{replicas: 2, of: poor, restore_time: 1h}"))
+    found = specgen.simulate(spec).architectures["it"]
+    assert found.agrees and "checks how the engine steered" in found.note
+    doubled = simulate_architecture(spec, "it", found.evaluator, outages_per_year=2 * found.outages_per_year)
+    assert doubled.agrees is False and "number of outages" in doubled.note
+
+
+def test_findings_do_not_depend_on_which_design_is_proposed(monkeypatch):
+    """The budget is cut until it decides how many changes are tried."""
+    monkeypatch.setattr(
+        effort, "_BUDGET", {work: each._replace(cells=0) for work, each in effort._BUDGET.items()}
+    )
+    body = "{series: [store, {replicas: 2, of: poor}, {replicas: 3, of: db}]}"
+    text = f"target: 99.999%{text_with(body)}  other: db\n"
+    first, second = (
+        specgen.explain(spec_of(f"proposed: {name}\n{text}")).to_dict()["architectures"]
+        for name in ("it", "other")
+    )
+    assert first == second and first["it"]["improvements_not_tried"]

@@ -9,8 +9,8 @@ import pytest
 from support import ROOT, results_of
 
 import specgen
-from specgen import limits
-from specgen.engine.bdd import evaluator, vector_evaluator
+from specgen.engine.formulas.bdd import evaluator, vector_evaluator
+from specgen.support import limits
 
 HOURS = 8760
 NODE = {"mtbf": "99h", "mttr": "1h"}  # down 1% of the time, and fails every 100 h

@@ -5,15 +5,16 @@ import random
 
 import pytest
 from references.enumeration import Oracle, random_spec
-from support import ROOT, results_of, spec_of
+from support import ROOT, design_of, results_of, spec_of
 from support.shared_designs import loaded
 
 import specgen
 from specgen.analysis.failure_modes import failure_modes
-from specgen.analysis.prose import failure_modes as failure_mode_prose
+from specgen.design.design import resolve
+from specgen.engine.losses.consequences import Losses
 from specgen.engine.losses.scenarios import scenario_outcomes
-from specgen.simulation.drills import play_scenario
-from specgen.spec.copies import count_copies
+from specgen.simulation.drills import play_loss
+from specgen.wording import failure_modes as failure_mode_prose
 
 PARTS = "components: {a: &part {mtbf: 999h, mttr: 1h}, b: *part, c: *part, zone: *part}\n"
 PAIR = "{replicas: 2, of: a, failover: {mode: active-standby, time: 2min}}"
@@ -51,9 +52,13 @@ def test_recovery_worked_by_hand(body, lose, minutes):
     spec = spec_of(text)
     for found in (
         results_of(text)["main"].scenarios["it"],
-        play_scenario(spec, "main", spec.scenarios["it"]),
+        drill_of(spec, spec.scenarios["it"]),
     ):
         assert (found.survives, found.recovery_minutes) == (minutes is not None, minutes)
+
+
+def drill_of(spec, scenario):
+    return play_loss(design_of(spec), Losses(design_of(spec)).copies_of(scenario.lose))
 
 
 def random_design(chance):
@@ -115,16 +120,15 @@ def test_the_drill_agrees_on_random_scenarios(seed):
     chance = random.Random(seed)
     design = random_design(chance)
     spec = loaded(design)
-    body = spec.architectures["main"].body
-    copies = {name: count_copies(spec, body, part) for name, (part,) in spec.named_parts(body).items()}
+    copies = {name: sum(part.copies for part in parts) for name, parts in design_of(spec).named.items()}
 
     def losses():
         names = chance.sample(list(copies), min(len(copies), chance.randint(1, 3)))
         return {name: chance.choice(["all", 1, chance.randint(1, copies[name])]) for name in names}
 
     spec = loaded(design | {"scenarios": {f"s{number}": {"lose": losses()} for number in range(10)}})
-    for name, outcome in scenario_outcomes(spec, spec.architectures["main"]).items():
-        drill, found = play_scenario(spec, "main", outcome.scenario), outcome.result
+    for name, outcome in scenario_outcomes(design_of(spec)).items():
+        drill, found = drill_of(spec, outcome.scenario), outcome.result
         assert (found.survives, found.recovery_minutes, found.data_loss_minutes) == pytest.approx(
             (drill.survives, drill.recovery_minutes, drill.data_loss_minutes)
         ), name
@@ -138,7 +142,7 @@ def test_failure_modes_against_every_single_event(seed):
     for event, (_, frequency) in oracle.events.items():
         key = event[0], event[-1] == "common", oracle.is_down(frozenset([event]))
         wanted[key] = wanted.get(key, 0) + frequency
-    modes = failure_modes(spec, spec.architectures["main"]).worst_first
+    modes = failure_modes(design_of(spec)).worst_first
     for mode in modes:
         key = mode.component.name, bool(mode.common_cause), mode.effect == "outage"
         found[key] = found.get(key, 0) + mode.rate
@@ -174,7 +178,7 @@ def test_the_table_of_a_large_design_is_short(cli, write):
 def test_the_zones_of_the_platform_are_not_crowded_out_by_its_services():
     spec = specgen.load(ROOT / "examples" / "platform.yaml")
     architecture = spec.architectures[spec.proposed]
-    rows, _ = failure_mode_prose.table(spec, architecture, failure_modes(spec, architecture), 12)
+    rows, _ = failure_mode_prose.table(spec, architecture, failure_modes(resolve(spec, architecture)), 12)
     assert "zone-a" in [loss for _, (loss, *_) in rows]
 
 

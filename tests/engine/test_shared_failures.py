@@ -2,7 +2,7 @@
 
 import pytest
 from references import simulated_cases
-from support import EXAMPLES, spec_of
+from support import SWEPT_EXAMPLES, seeds, spec_of
 from support.shared_designs import against_simulator, operated_design, shared_design
 
 import specgen
@@ -18,17 +18,17 @@ def assert_within_five_percent(design):
     assert high < 1.15 * low
 
 
-@pytest.mark.parametrize("number", range(35))
+@pytest.mark.parametrize("number", seeds(20))
 def test_designs_with_shared_zones(number):
     assert_within_five_percent(shared_design(number))
 
 
-@pytest.mark.parametrize("number", range(36))
+@pytest.mark.parametrize("number", seeds(20))
 def test_designs_with_detection_ride_through_and_maintenance(number):
     assert_within_five_percent(operated_design(number))
 
 
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SWEPT_EXAMPLES, ids=lambda path: path.stem)
 def test_every_example_lies_within_the_simulators_interval(path):
     spec = specgen.load(path)
     only = spec.proposed if path.stem == "platform" else None

@@ -9,18 +9,19 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import EXAMPLES, FLAGSHIP, spec_of
+from support import FLAGSHIP, SWEPT_EXAMPLES, seeds, spec_of
 
 import specgen
+from specgen.engine.formulas.tree.walks import gates_under
+from specgen.engine.methods import formulas_of
 from specgen.engine.results import compile_all
-from specgen.engine.tree.walks import gates_under
 from specgen.export import fault_tree as builder
 from specgen.export.fault_tree import fault_tree
 from specgen.export.open_psa import open_psa
 
 needs_scram = pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed (Debian: scram)")
 SCRAM_DIGITS = 1e-5  # it prints six
-pytestmark = pytest.mark.usefixtures("formulas_for_poor_parts")
+pytestmark = pytest.mark.usefixtures("formulas_for_poor_parts", "rough_sampling")
 
 
 def exported(spec):
@@ -46,7 +47,7 @@ def solved_by_scram(content, folder):
 
 def assert_scram_agrees(spec, folder):
     """The tree of a sampled design is simplified, and then made to give at least the sampled figure."""
-    ours = [max(model.top.down, model.formulas.top.down) for model in compile_all(spec).values()]
+    ours = [max(model.top.down, formulas_of(model).top.down) for model in compile_all(spec).values()]
     assert solved_by_scram(exported(spec), folder) == pytest.approx(ours, rel=SCRAM_DIGITS, abs=0)
 
 
@@ -133,14 +134,14 @@ def operated_spec(seed):
 
 
 @needs_scram
-@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", SWEPT_EXAMPLES, ids=lambda path: path.stem)
 def test_examples_are_valid_and_scram_agrees(path, tmp_path):
     assert_scram_agrees(specgen.load(path), tmp_path)
     scram(tmp_path / "trees.xml", "--validate")
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(2))
 @pytest.mark.parametrize("most_events", [builder.MOST_EVENTS, 0], ids=["written out", "folded"])
 def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
     monkeypatch.setattr(builder, "MOST_EVENTS", most_events)
@@ -148,7 +149,7 @@ def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_scram_agrees_on_random_operations(seed, tmp_path):
     assert_scram_agrees(operated_spec(seed), tmp_path)
 

@@ -219,4 +219,4 @@ def test_check_imports_nothing_that_only_reports_need():
     status, *modules = run.stdout.splitlines()[-1].split()
     assert status == "0"
     heavy = {"jinja2", "weasyprint", "ziamath", "latex2mathml", "markdown_it", "numpy", "multiprocessing"}
-    assert (heavy | {"specgen.report", "specgen.analysis.explanation"}).isdisjoint(modules)
+    assert (heavy | {"specgen.report", "specgen.wording.explanation"}).isdisjoint(modules)

@@ -5,7 +5,7 @@ import json
 import pytest
 from support.gate import commit
 
-from specgen.messages import SpecError
+from specgen.support.messages import SpecError
 
 SPEC = """
 target: 99%

@@ -6,6 +6,7 @@ from itertools import product
 
 import specgen
 from specgen.analysis.verdict import judge
+from specgen.design.design import resolve
 from specgen.engine.methods import solve
 
 
@@ -54,7 +55,7 @@ def every_design(spec):
     found = []
     for each in written_out(spec):
         loaded = specgen.loads(json.dumps(each))
-        model = solve(loaded, loaded.architectures["main"])
+        model = solve(resolve(loaded, loaded.architectures["main"]))
         found.append((cost_of(each), model.top.down, judge(model).passes))
     return found
 

@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from support import design_of
 
-from specgen.simulation.plan import needs_rates, stand_ins
-from specgen.simulation.planner import plan_of
-from specgen.simulation.runs import runs_of
-from specgen.simulation.timeline import hours_between
+from specgen.engine.sampling.plan import needs_rates, stand_ins
+from specgen.engine.sampling.planner import plan_of
+from specgen.engine.sampling.runs import runs_of
+from specgen.engine.sampling.timeline import hours_between
 from specgen.spec.types import Spec
 
 
@@ -21,7 +22,8 @@ def window_downtimes(
 
     Raises CannotSimulate where a component has no rates, since no stand-in is harmless here.
     """
-    plan = plan_of(spec, name, journey)
+    design = design_of(spec, name)
+    plan = plan_of(design, design.roots[journey or ""])
     if names := stand_ins(plan):
         raise needs_rates(names, "the downtime of a window depends on it")
     runs = runs_of(plan, seed, "exponential")

@@ -3,14 +3,15 @@
 import pytest
 from references import CASES
 from references.calculator import check_html, check_markdown, check_step
-from support import EXAMPLES, FLAGSHIP, spec_of
+from support import FLAGSHIP, SWEPT_EXAMPLES, spec_of
 from support.awkward import awkward_spec
 from support.documents import document_of
 
-from specgen.analysis.explanation import explain
+from specgen.engine.terms.maintenance import without_maintenance
 from specgen.report.equations.derivation import derivation
+from specgen.wording.explanation import explain
 
-SOURCES = {path.stem: path for path in EXAMPLES} | {case["name"]: case["spec"] for case in CASES}
+SOURCES = {path.stem: path for path in SWEPT_EXAMPLES} | {case["name"]: case["spec"] for case in CASES}
 SOURCES["awkward"] = awkward_spec()
 IN_EVERY_FORMAT = {"awkward", "checkout", "deploys", "failover-modes", "repair-strategies", "shop"}
 
@@ -38,7 +39,8 @@ def equations_of(group):
         "{node: {availability: 0.9999, mttr: 4h}, other: &it {availability: 0.999, mttr: 4h}, spare: *it}"
     )
     text = f"components: {components}\narchitectures: {{main: {group}}}"
-    steps, _ = derivation(explain(spec_of(text)).architectures["main"])
+    analysis = explain(spec_of(text)).architectures["main"]
+    steps, _ = derivation(analysis, without_maintenance(analysis.model), ())
     return {equation.result.name: equation for equation in steps[0].equations}
 
 

@@ -2,9 +2,10 @@
 
 import pytest
 from references.calculator import check_html, check_markdown
-from support import ROOT, spec_of
+from support import ROOT, design_of, spec_of
 from support.documents import SMALL, document_of
 
+import specgen
 from specgen.engine.methods import solve
 from specgen.report.equations.joint_failovers import correction
 
@@ -42,7 +43,7 @@ RESTORED = "{replicas: 2, of: node, across: [a, b], restore_time: 3h}"
 )
 def test_the_line_gives_the_minutes_for_each_failure_of_the_zone(text, name, minutes):
     spec = spec_of(text)
-    line, corrected = correction(solve(spec, spec.architectures["main"])).step.equations
+    line, corrected = correction(solve(design_of(spec))).step.equations
     assert line.result.name == name
     assert float(line.result.value) == pytest.approx(ZONE_FAILURES * minutes / 60, rel=0.01)
     assert abs(corrected.deviation) < 0.02
@@ -50,7 +51,7 @@ def test_the_line_gives_the_minutes_for_each_failure_of_the_zone(text, name, min
 
 def test_an_outage_that_takes_two_zones_is_corrected_once():
     spec = spec_of(design("series", RESTORED, RESTORED))
-    line, corrected = correction(solve(spec, spec.architectures["main"])).step.equations
+    line, corrected = correction(solve(design_of(spec))).step.equations
     both_down = 2 * ZONE_FAILURES * (2 * ZONE_FAILURES)  # an hour
     assert float(line.result.value) == pytest.approx(both_down * 3, rel=0.05)
     assert abs(corrected.deviation) < 0.02
@@ -79,4 +80,5 @@ def test_there_is_no_correction_where_each_failure_starts_one_failover(text):
 
 
 def test_the_zone_is_found_among_many_shared_parts_that_fail_more_often():
-    assert "A failure of 'zone-a' hits" in document_of(ROOT / "examples" / "platform.yaml").text("markdown")
+    spec = specgen.load(ROOT / "examples" / "platform.yaml")
+    assert "A failure of 'zone-a' hits" in correction(solve(design_of(spec, spec.proposed))).sentence

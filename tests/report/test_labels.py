@@ -10,9 +10,9 @@ from references.calculator import parsed, with_class
 from support.documents import document_of
 
 import specgen
-from specgen.analysis.labels import distinct_labels
-from specgen.analysis.names import name_of
-from specgen.messages import quoted
+from specgen.analysis.cut_sets.names import name_of
+from specgen.spec.labels import distinct_labels
+from specgen.support.messages import quoted
 
 START, END = (
     "Managed relational database service in West Europe",

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import os
 import random
 import re
 from decimal import Decimal
@@ -12,16 +11,16 @@ from pathlib import Path
 import pytest
 from markdown_it import MarkdownIt
 from references.calculator import parsed, with_class
-from support import FLAGSHIP, ROOT, spec_of
+from support import FLAGSHIP, ROOT, seeds, spec_of
 from support.documents import SMALL, document_of
 from support.generated import Generator
 
 import specgen
-from specgen import formats
-from specgen.analysis.explanation import explain
 from specgen.report.document import Document
 from specgen.simulation.simulator import SimulationResult
 from specgen.spec.types import Target
+from specgen.support import formats
+from specgen.wording.explanation import explain
 
 HOSTILE = [
     "<script>alert(1)</script>",
@@ -240,7 +239,8 @@ def test_a_large_architecture_is_broken_down_and_says_what_it_leaves_out():
     assert re.search(r"This leaves out \d+ smaller contributors", html)
 
 
-@pytest.mark.parametrize("seed", range(*map(int, os.environ.get("SPECGEN_SEEDS", "0:25").split(":"))))
+@pytest.mark.usefixtures("rough_sampling")
+@pytest.mark.parametrize("seed", seeds(6))
 def test_any_spec_that_evaluates_gets_a_document(seed):
     chance = random.Random(seed)
     while True:

@@ -36,9 +36,10 @@ def test_a_shared_block_is_derived_once_and_each_design_links_to_that():
     assert first == second and root.find(f".//*[@id='{first[1:]}']//h4").text == "database"
 
 
-def test_only_the_pdf_shortens_the_designs_that_are_not_proposed():
+def test_every_format_has_the_same_sections_for_every_design():
     document = document_of(FLAGSHIP)
-    assert [document.text(form).count("Failure modes and effects") for form in ("pdf", "html")] == [1, 3]
+    counts = [document.text(form).count("Failure modes and effects") for form in ("pdf", "html", "markdown")]
+    assert counts == [3, 3, 3]
 
 
 def test_a_section_with_nothing_to_say_is_left_out():

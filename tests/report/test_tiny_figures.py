@@ -10,8 +10,8 @@ from references.calculator import parsed
 from support.documents import document_of
 
 import specgen
-from specgen import formats
-from specgen.analysis.explanation import explain
+from specgen.support import formats
+from specgen.wording.explanation import explain
 
 PERFECTION = re.compile(
     r"(?<![\d.])100% of (the time|months)|\| 100% \| 0 s|∞|no downtime|none of the|\b(inf|nan)\b"

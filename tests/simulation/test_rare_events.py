@@ -2,10 +2,10 @@
 
 import pytest
 from references.rare_outages import DESIGNS, PARTS
-from support import spec_of
+from support import design_of, spec_of
 
+from specgen.engine.sampling.steering import sampler, ways
 from specgen.simulation import simulator
-from specgen.simulation.steering import sampler, ways
 
 
 def simulate(body, expected=1.0, parts=PARTS, **options):
@@ -37,7 +37,7 @@ def test_it_is_chosen_only_where_outages_are_rare_and_no_length_is_asked_for():
 def test_the_intervals_cover_the_truth_after_few_histories(monkeypatch, name):
     monkeypatch.setattr(sampler, "_PILOTS", (100, 150))
     body, down, rate, kind = DESIGNS[name]
-    runs = sampler.Sampler(simulator.plan_of(spec_of(PARTS + body), "it"), 0, kind)
+    runs = sampler.Sampler(simulator.plan_of(design_of(spec_of(PARTS + body), "it")), 0, kind)
     tallies = [runs.tally(number) for number in range(100)]
     assert tallies[0].exposure < 200
     assert sum(low <= down <= high for _, low, high in (each.unavailability(0.95) for each in tallies)) >= 88

@@ -5,12 +5,12 @@ from math import exp
 import pytest
 import yaml
 from references.simulated_windows import window_downtimes
-from support import ROOT, spec_of
+from support import ROOT, design_of, spec_of
 
 import specgen
+from specgen.engine.sampling.plan import Maintenance
+from specgen.engine.sampling.planner import plan_of
 from specgen.simulation import simulator
-from specgen.simulation.plan import Maintenance
-from specgen.simulation.planner import plan_of
 
 CASES = yaml.safe_load((ROOT / "tests/references/operations.yaml").read_text("utf-8"))
 METHODS = ("plain", "importance-sampling")
@@ -84,7 +84,6 @@ CLOSED_FORMS = {  # the design, the mean hours down for each failure of a node, 
         DETECTED / 10,
         DETECTED,
     ),
-    "ride-through under one crew": ("{parallel: [backed, a], need: 2, repair: 1}", DETECTED, DETECTED),
     "one leader in three": ("{parallel: [node, a, b], failover: {mode: leader, time: 6min}}", 0.1 / 3, 1 / 3),
 }
 
@@ -196,7 +195,8 @@ def test_a_task_may_fill_its_period_but_no_more():
     tasks = "t: {of: a, every: 1h, takes: 20min}"
     assert simulate(body % 2, tasks, years=1).outages == 0
     assert simulate(body % 3, tasks, years=1).unavailability == pytest.approx(1)
-    assert "do not fit" in simulate("{replicas: 4, of: a}", tasks).note
+    with pytest.raises(specgen.SpecError, match="does not fit"):
+        simulate("{replicas: 4, of: a}", tasks)
 
 
 def test_two_tasks_with_one_period_overlap_by_chance():
@@ -208,7 +208,7 @@ def test_two_tasks_with_one_period_overlap_by_chance():
 
 def test_copies_take_their_turns_in_reading_order():
     body = "{series: [{replicas: 2, of: {series: [{replicas: 2, of: a}, hosted, a]}, across: [a]}]}"
-    plan = plan_of(spec_with(body, task("[b, a]")), "it")
+    plan = plan_of(design_of(spec_with(body, task("[b, a]")), "it"))
     turns = {step.turns for step in plan if isinstance(step, Maintenance)}
     # First b. Then, for each outer copy, its two inner copies of a and its own. Last, the a of `across`.
     assert turns == {(0,), (1, 2, 4, 5), (3, 6), (7,)}

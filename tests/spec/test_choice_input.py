@@ -1,6 +1,7 @@
 """Reading `choose`, `fixed` and a block's `cost`."""
 
 import pytest
+from support import design_of
 from support.reading import PARTS, only_error_of, unavailability_of, with_component, with_design
 
 import specgen
@@ -86,7 +87,7 @@ def test_a_block_costs_once_for_each_copy_and_an_optional_part_costs_too():
         "components: {a: {availability: 99%, cost: 1}, b: {availability: 99%, cost: 10000}}\n"
         "architectures: {main: {replicas: 3, of: {series: a, cost: 10}, cost: 1000, optional: b}}"
     )
-    assert running_cost(spec, spec.architectures["main"]) == 11033
+    assert running_cost(design_of(spec)) == 11033
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from support.reading import CLEAN, DOWN, PARTS, errors_of, only_error_of, unavailability_of, with_design
 
 import specgen
-from specgen import limits
+from specgen.support import limits
 
 
 def many(count, figures="mttr: 4h"):

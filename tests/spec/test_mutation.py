@@ -1,23 +1,19 @@
-"""Whatever is done to a spec, the outcome is a sound result or an error with a place.
-
-SPECGEN_SEEDS=1000:9000 runs other seeds.
-"""
+"""Whatever is done to a spec, the outcome is a sound result or an error with a place."""
 
 import copy
 import json
 import math
-import os
 import re
 from random import Random
 
 import pytest
 import yaml
-from support import EXAMPLES
+from support import EXAMPLES, seeds
 from support.generated import Generator, places
 
 import specgen
 
-SEEDS = range(*map(int, os.environ.get("SPECGEN_SEEDS", "0:150").split(":")))
+SEEDS = seeds(150)
 SMALL_EXAMPLES = [path.read_text("utf-8") for path in EXAMPLES if path.stat().st_size < 6000]
 SPLINTERS = [*"{}[]:,-#&*!|>'\"%?\t\n \\0.9e", "\xa0", "–", "\0", "²", "٣", "<<: ", "---\n", "null", "ǅ", "İ"]
 STAND_INS = [
@@ -132,6 +128,7 @@ def damaged_example(random):
     return text
 
 
+@pytest.mark.usefixtures("rough_sampling")
 @pytest.mark.parametrize("make", [extreme_figures, damaged_data, damaged_text, damaged_example])
 def test_outcome_is_a_result_or_a_located_error(make):
     outcomes = set()

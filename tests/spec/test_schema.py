@@ -13,9 +13,9 @@ from support.reading import CLEAN, with_component, with_design
 
 import specgen
 from spec.test_quantities import READINGS
-from specgen import limits
 from specgen.spec import keys, numbers, quantities
 from specgen.spec.schema import schema_text
+from specgen.support import limits
 
 SCHEMA = json.loads(schema_text())
 VALIDATOR = Draft202012Validator(SCHEMA)

@@ -5,8 +5,8 @@ from functools import cache
 from textwrap import dedent
 
 import specgen
-from specgen.analysis.explanation import explain
 from specgen.report.document import Document
+from specgen.wording.explanation import explain
 
 SMALL = """
     title: Small service

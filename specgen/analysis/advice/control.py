@@ -2,11 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from specgen.engine.methods import variant_of
 from specgen.engine.model import Model
-from specgen.spec.copies import copies_in
-from specgen.spec.rewriting import Design, Record
+from specgen.spec.rewriting import Record, StatedDesign
 from specgen.spec.types import Block, Changes, Component, Figures, Incident, Member, Spec
 
 _NAME_OF_A_PLACE = re.compile(r"(?i)(zone|region|az)(\d*|[-_ ].+)|.+[-_ ](zone|region|az)([-_ ]\w{1,2})?")
@@ -33,7 +33,7 @@ def made_of(spec: Spec, *roots: Member) -> set[Component | Block]:
 
 
 class Control:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: StatedDesign) -> None:
         spec, parts = design.spec, list(design.parts())
         self._fixed = made_of(spec, *(each for each in parts if isinstance(each, Block) and each.fixed))
         used = spec.walk(*(each.body for each in spec.architectures.values()), with_options=True)
@@ -71,8 +71,8 @@ class Floor:
 
 def floor(model: Model, ranked: list[Component]) -> Floor | None:
     """`ranked` has the architecture's components, in the order in which to name them."""
-    spec, architecture = design = Design(model.spec, model.architecture)
-    control, copies = Control(design), copies_in(spec, architecture.body)
+    design = StatedDesign(model.spec, model.architecture)
+    control, copies = Control(design), model.design.components
     # What states only an availability, but is replicated, is more likely the owners' own than a provider's.
     others = {
         each: None
@@ -81,9 +81,8 @@ def floor(model: Model, ranked: list[Component]) -> Floor | None:
     }
     if not others:
         return None
-    tasks = {name: task for name, task in spec.maintenance.items() if task.fixed}
-    if any(not (task.fixed or task.excluded) for task in spec.tasks_of(architecture.body)):
-        model = model.variant(replace(spec, maintenance=tasks), architecture)
+    if not all(task.fixed for task in model.design.counted_tasks):
+        model = variant_of(model, model.design.with_tasks(t for t in model.design.counted_tasks if t.fixed))
     perfect: Changes = {
         each: Figures(0.0, math.inf, each.figures.mttr) for each in ranked if each not in others
     }

@@ -13,10 +13,9 @@ from specgen.analysis.advice.trials import Change, Trial, levers_of, unchanged
 from specgen.analysis.effort import Work, evaluations
 from specgen.analysis.importance import Contributor
 from specgen.analysis.optimization import SearchResult
-from specgen.engine.formula_model import FormulaModel
+from specgen.design.parts import Unit, members_of, parts_under, places_of
+from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.model import Model
-from specgen.engine.queries.findings import single_points_of_failure
-from specgen.engine.tree.walks import components_under
 from specgen.spec.rewriting import Record
 from specgen.spec.types import MaintenanceTask
 
@@ -38,8 +37,8 @@ def improvements(
     model: Model, contributors: Sequence[Contributor], search: SearchResult | None
 ) -> Improvements:
     """The model must hold the figures of each group's core. `search` is the best of the stated choices."""
-    start, copies = unchanged(model), model.structure.copies
-    single = {each.name for each in single_points_of_failure(model.structure) if copies[each] == 1}
+    start, copies = unchanged(model), model.design.components
+    single = {each.name for each in model.single_points if copies[each] == 1}
     reach = _reach(model, contributors)
     levers = sorted(levers_of(start.design, single), key=lambda each: -reach.get(each.owner, math.inf))
     trials, left_out = _first_steps(model, start, levers)
@@ -80,11 +79,11 @@ def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record,
     """Return, for each component and group, about the most that any change to it could save."""
     reach: dict[Record, float] = dict.fromkeys(model.spec.walk(model.architecture.body), 0.0)
     reach |= {each.component: each.unavailability for each in contributors}
-    for block, group in model.structure.groups.items():
-        own = model.own_downtime(group) if isinstance(model, FormulaModel) else math.inf
-        members = [group.core] if block.common_cause is None else [group.structure]
-        of_members = sum(reach.get(component, 0.0) for component in components_under(*members))
-        reach[block] = of_members if block.common_cause else min(own, of_members)
+    for group in model.design.groups:
+        block, inside = group.stated, parts_under(*members_of(group), *places_of(group))
+        reach[block] = math.fsum(reach[each] for each in {p.stated for p in inside if isinstance(p, Unit)})
+        if isinstance(model, FormulaModel) and not block.common_cause:
+            reach[block] = min(reach[block], model.own_downtime(model.structure.groups[block]))
     for outcome in model.scenarios.values():
         reach |= {each.group: math.inf for each in outcome.consequences.switches if not outcome.holds}
     return reach

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from specgen.spec.edits import Edit, Path
-from specgen.spec.rewriting import Design, Record
+from specgen.spec.edits import Edit, KeyPath
+from specgen.spec.rewriting import Record, StatedDesign
 from specgen.spec.types import Changes
 
 
@@ -14,7 +14,7 @@ class Proposal(NamedTuple):
 
     text: str
     edits: tuple[Edit, ...]
-    apply: Callable[[], Design]
+    apply: Callable[[], StatedDesign]
     figures: Changes | None = None  # the same change as a what-if, where that is possible
 
 
@@ -25,11 +25,11 @@ class Lever:
     kind: str
     owner: Record
     subject: str
-    path: Path
+    path: KeyPath
     most_steps: int
 
     @property
-    def key(self) -> tuple[str, Path]:
+    def key(self) -> tuple[str, KeyPath]:
         """Identifies the lever, also after other changes to the design."""
         return self.kind, self.path
 

@@ -4,26 +4,19 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
-from functools import cache, partial
+from functools import cache
 from typing import Any, Literal
 
-from specgen import formats
 from specgen.analysis.advice.control import Control, states_only_availability
 from specgen.analysis.advice.levers import Lever, Proposal
-from specgen.analysis.names import name_of
+from specgen.design.design import resolve
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
-from specgen.spec.edits import Edit, Path, Paths
-from specgen.spec.rewriting import Design, Record
-from specgen.spec.types import (
-    HOURS_PER_YEAR,
-    Block,
-    Changes,
-    Component,
-    Failover,
-    Incident,
-    MaintenanceTask,
-    Quantity,
-)
+from specgen.spec.edits import Edit, KeyPath, Paths
+from specgen.spec.labels import name_of
+from specgen.spec.rewriting import Record, StatedDesign
+from specgen.spec.types import Block, Changes, Component, Failover, Incident, MaintenanceTask, Quantity
+from specgen.support import formats
+from specgen.support.units import HOURS_PER_YEAR
 
 Unit = Literal["hours", "share", "per year", "unavailability"]
 _Outcomes = Callable[[], Mapping[str, ScenarioOutcome]]  # slow to find, and seldom needed
@@ -53,11 +46,11 @@ _MOST_HALVINGS_IN_A_GROUP, _MOST_HALVINGS = 5, 3
 class Parameter(Lever):
     """Less is meant to be better. `value` is in `unit`, and all the `stated` figures scale with it."""
 
-    design: Design
+    design: StatedDesign
     noun: str
     value: float
     unit: Unit
-    stated: Mapping[Path, Quantity]
+    stated: Mapping[KeyPath, Quantity]
     restated: Record  # the owner, with the figures that are `stated`
     other_edits: tuple[Edit, ...] = ()  # which that takes
     step: float = 0.5
@@ -151,8 +144,8 @@ def _swapped(item: Any, new: Mapping[Quantity, Quantity]) -> Any:
     return item
 
 
-def parameters(design: Design, paths: Paths, control: Control) -> Iterator[Parameter]:
-    outcomes = cache(partial(scenario_outcomes, *design))
+def parameters(design: StatedDesign, paths: Paths, control: Control) -> Iterator[Parameter]:
+    outcomes = cache(lambda: scenario_outcomes(resolve(*design)))
     for part in design.parts():
         if isinstance(part, Block):
             yield from () if control.is_fixed(part) else _of_group(design, part, paths.of(part), outcomes)
@@ -167,7 +160,7 @@ def parameters(design: Design, paths: Paths, control: Control) -> Iterator[Param
 
 
 def _parameter(
-    design: Design, kind: str, owner: Record, figures: Mapping[Path, Quantity | None], **special: Any
+    design: StatedDesign, kind: str, owner: Record, figures: Mapping[KeyPath, Quantity | None], **special: Any
 ) -> Iterator[Parameter]:
     """Yield the parameter that scales these figures, unless there is nothing to scale."""
     stated = {path: each for path, each in figures.items() if each and each.value}
@@ -185,9 +178,9 @@ def _parameter(
     yield Parameter(kind, owner, name, path, design=design, stated=stated, **usual | special)
 
 
-def _of_group(design: Design, block: Block, path: Path, outcomes: _Outcomes) -> Iterator[Parameter]:
+def _of_group(design: StatedDesign, block: Block, path: KeyPath, outcomes: _Outcomes) -> Iterator[Parameter]:
     if (failover := block.failover) and block.spares:
-        times: dict[Path, Quantity | None] = {(*path, "failover", "time"): failover.times[0]}
+        times: dict[KeyPath, Quantity | None] = {(*path, "failover", "time"): failover.times[0]}
         if len(failover.times) > 1 or failover.standby_times != ():
             pairs = zip(block.members, failover.times, strict=False)
             times = {(*path, "failover", "time", member.name or ""): time for member, time in pairs}
@@ -202,7 +195,7 @@ def _of_group(design: Design, block: Block, path: Path, outcomes: _Outcomes) -> 
         yield from _parameter(design, key, block, {(*path, key): getattr(block, key)})
 
 
-def _limits_broken_by(design: Design, block: Block, lag: Quantity, outcomes: _Outcomes) -> list[float]:
+def _limits_broken_by(design: StatedDesign, block: Block, lag: Quantity, outcomes: _Outcomes) -> list[float]:
     """Return each `rpo` that is below the lag, of the scenarios in which the group fails over."""
     limits = {name: each.rpo for name, each in design.spec.scenarios.items() if each.rpo is not None}
     limits = {name: limit for name, limit in limits.items() if limit < lag.value}
@@ -213,7 +206,7 @@ def _limits_broken_by(design: Design, block: Block, lag: Quantity, outcomes: _Ou
     ]
 
 
-def _of_incident(design: Design, incident: Any, path: Path) -> Iterator[Parameter]:
+def _of_incident(design: StatedDesign, incident: Any, path: KeyPath) -> Iterator[Parameter]:
     inputs = incident.inputs
     for name, phase in incident.phases.items():
         noun = f"the time that {incident.name} spends on '{name}'"
@@ -228,7 +221,7 @@ def _of_incident(design: Design, incident: Any, path: Path) -> Iterator[Paramete
     yield from _parameter(design, "incident_rate", incident, {(*path, "rate"): inputs["rate"]}, **rate)
 
 
-def _of_component(design: Design, component: Component, path: Path) -> Iterator[Parameter]:
+def _of_component(design: StatedDesign, component: Component, path: KeyPath) -> Iterator[Parameter]:
     (down, mtbf, mttr), inputs = component.figures, dict(component.inputs)
     if states_only_availability(component):
         figures = {(*path, "availability"): inputs["availability"]}

@@ -9,11 +9,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 from specgen.analysis import effort
 from specgen.analysis.advice.levers import Lever
+from specgen.analysis.advice.parameters import Parameter
 from specgen.analysis.advice.trials import Change, Trial, levers_of
 from specgen.engine.model import Model
-from specgen.spec.edits import Edit, Path
+from specgen.spec.edits import Edit, KeyPath
 
-Key = tuple[str, Path]
+Key = tuple[str, KeyPath]
 Steps = tuple[tuple[Key, int], ...]  # levers in order, each with how far it is moved
 
 _MOST_CHANGES, _MOST_ROUNDS = 8, 16
@@ -109,7 +110,7 @@ class Planner:
             if lever and count <= lever.most_steps and (before := self._after(steps[:-1])):
                 trial = Trial(before, lever, lever.propose(count))
             self._trials[steps] = trial
-            is_replay = trial and trial.proposal.figures and self._model.method == "sampled"
+            is_replay = isinstance(lever, Parameter) and self._model.method == "sampled"
             self._spent += effort.REPLAY if is_replay else 1
         return self._trials[steps]
 

@@ -3,16 +3,17 @@
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, assert_never
 
 from specgen.analysis.advice.control import Control, is_event, made_of
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.advice.standbys import second_copy, standby_for, stated_text, unused_name
 from specgen.analysis.choice_names import NamedChoice, named_choices
-from specgen.analysis.names import name_of
+from specgen.design.roles import roles_in
 from specgen.spec.choices import chosen
-from specgen.spec.edits import Edit, Path, Paths
-from specgen.spec.rewriting import Design
+from specgen.spec.edits import Edit, KeyPath, Paths
+from specgen.spec.labels import name_of
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Choice, Component, MaintenanceTask, Ref, Spec, majority_of
 
 _MOST_GROWTH = 4  # in steps
@@ -29,7 +30,9 @@ class Redesign(Lever):
         return self.proposal(steps)
 
 
-def redesigns(design: Design, paths: Paths, control: Control, single: Collection[str]) -> Iterator[Redesign]:
+def redesigns(
+    design: StatedDesign, paths: Paths, control: Control, single: Collection[str]
+) -> Iterator[Redesign]:
     """`single` names the single points of failure that have only one copy."""
     for choice, named in named_choices(design, paths).items():
         place = paths.choices[choice]
@@ -62,23 +65,23 @@ def _can_take_a_pair(holder: Component | Block | None, key: str, control: Contro
     return holder is None or not control.is_fixed(holder)
 
 
-def _option(design: Design, choice: Choice[Any], named: NamedChoice, edit: Edit, _: int) -> Proposal:
+def _option(design: StatedDesign, choice: Choice[Any], named: NamedChoice, edit: Edit, _: int) -> Proposal:
     old, new = named.options[0], named.options[edit.value]
     article = "" if named.label.startswith(named.subject) else "the "
     text = f"Change {article}{named.label} from {old} to {new}"
     return Proposal(text, (edit,), lambda: chosen(design, {choice: edit.value}))
 
 
-def _one_at_a_time(design: Design, task: MaintenanceTask, path: Path, _: int) -> Proposal:
+def _one_at_a_time(design: StatedDesign, task: MaintenanceTask, path: KeyPath, _: int) -> Proposal:
     text = f"Roll {task.name} one copy at a time, not {task.at_once or 'all'} at once"
     edit = Edit("set", (*path, "at_once"), 1, task.location)
     return Proposal(text, (edit,), lambda: design.defining(replace(task, at_once=1)))
 
 
 def _of_group(
-    design: Design, block: Block, path: Path, control: Control, active_groups: ActiveGroups
+    design: StatedDesign, block: Block, path: KeyPath, control: Control, active_groups: ActiveGroups
 ) -> Iterator[Redesign]:
-    if block.kind == "series":
+    if not block.is_group:
         return
     spec, name, failover = design.spec, name_of(design.spec, block), block.failover
 
@@ -87,7 +90,7 @@ def _of_group(
         return Redesign(kind, block, name, path, 1, lambda _: proposal)
 
     # Where the spec lists the counts that are possible, no other is proposed.
-    can_grow = block.kind == "replicas" and not block.sizes
+    can_grow = block.is_replicated and not block.sizes
     can_grow = can_grow and not any(map(control.is_fixed, made_of(spec, *block.members)))
     if can_grow:
         yield Redesign(
@@ -130,20 +133,30 @@ def _active_groups(spec: Spec) -> ActiveGroups:
 
 def _active_elsewhere(spec: Spec, block: Block, active_groups: ActiveGroups) -> str | None:
     """Not every service can run active/active. Name a group or a design that shows that this one can."""
-    if block.is_shared_out or not (found := active_groups.get(frozenset(map(spec.resolve, block.members)))):
+    if roles_in(block).is_shared_out or not (
+        found := active_groups.get(frozenset(map(spec.resolve, block.members)))
+    ):
         return None
     other, architecture = found
     name = name_of(spec, other)
     return name if name != name_of(spec, block) else f"architecture {architecture}"
 
 
-def _grown(design: Design, block: Block, path: Path, steps: int) -> tuple[Block, str, list[Edit]]:
+def _is_likely_a_quorum(block: Block) -> bool:
+    match mode := block.failover.mode if block.failover else None:
+        case "leader":
+            return True
+        case "active-active":
+            return False
+        case "cluster" | "active-standby" | None:
+            return block.size % 2 == 1
+    assert_never(mode)
+
+
+def _grown(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> tuple[Block, str, list[Edit]]:
     """Return the group with more replicas, the words for that, and the edits."""
-    mode = block.failover.mode if block.failover else None
     could_vote = block.size > 2 and block.need == majority_of(block.size)
-    votes = block.is_majority or (
-        could_vote and (mode == "leader" or (block.size % 2 and mode != "active-active"))
-    )
+    votes = block.is_majority or (could_vote and _is_likely_a_quorum(block))
     size = block.size + steps * (2 if votes else 1)
     new = replace(block, size=size, need=majority_of(size) if votes else block.need)
     counts: dict[str, Any] = {"replicas": size}
@@ -169,13 +182,13 @@ def _added(block: Block, new: Block) -> str:
     return "one more replica" if new.size == block.size + 1 else f"{new.size - block.size} more replicas"
 
 
-def _more_replicas(design: Design, block: Block, path: Path, steps: int) -> Proposal:
+def _more_replicas(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> Proposal:
     new, counts, edits = _grown(design, block, path, steps)
     text = f"Add {_added(block, new)} to {name_of(design.spec, block)} {counts}"
     return Proposal(text, (*edits,), lambda: design.replacing(block, new))
 
 
-def _one_more_zone(design: Design, block: Block, path: Path, _: int) -> Proposal:
+def _one_more_zone(design: StatedDesign, block: Block, path: KeyPath, _: int) -> Proposal:
     spec, new, edits = design.spec, block, list[Edit]()
     names = list(dict.fromkeys(each.name or "" for each in block.across))
     text = f"Spread {name_of(spec, block)} over one more zone ({len(names)} → {len(names) + 1})"

@@ -4,17 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
-from specgen import formats
 from specgen.analysis.advice.control import made_of, states_only_availability
 from specgen.analysis.advice.levers import Proposal
-from specgen.analysis.names import name_of
+from specgen.design.roles import roles_in
 from specgen.spec.choices import holding
 from specgen.spec.edits import Edit, Place
 from specgen.spec.keys import KEYS
-from specgen.spec.rewriting import Design
+from specgen.spec.keywords import Mode
+from specgen.spec.labels import name_of
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Component, Failover, Member, Quantity, Ref, Spec
+from specgen.support import formats
 
 _ASSUMED_FAILOVER, _ASSUMED_REPAIR = ("5 min", 5 / 60), ("1 h", 1.0)
 _KEYS_OF_ANY_PAIR = ("common_cause", "restore_time")  # they hold for any group of the same member
@@ -40,7 +42,7 @@ def unused_name(spec: Spec, wanted: str) -> str:
     return next(name for n in count(1) if (name := wanted if n == 1 else f"{wanted}-{n}") not in taken)
 
 
-def standby_for(design: Design, member: Member) -> Standby | None:
+def standby_for(design: StatedDesign, member: Member) -> Standby | None:
     """Return None if the spec does not say how often the member fails, which a failover depends on."""
     spec = design.spec
     parts = spec.walk(member)
@@ -50,14 +52,14 @@ def standby_for(design: Design, member: Member) -> Standby | None:
         (each, each.failover)
         for each in spec.walk(design.architecture.body, *(each.body for each in spec.architectures.values()))
         if isinstance(each, Block)
-        and each.kind == "replicas"
+        and each.is_replicated
         and each.failover
-        and each.failover.mode != "leader"
+        and _suits_a_pair(each.failover.mode)
     ]
     own = made_of(spec, member)
     alike = [each for each in groups if spec.resolve(each[0].members[0]) in own]
     if not any(isinstance(each, Component) and states_only_availability(each) for each in own):
-        alike += [each for each in groups if each[1].mode == "active-standby"]  # a provider is unlike these
+        alike += [each for each in groups if roles_in(each[0]).standbys]  # a provider is unlike these
     figures: dict[str, Quantity] = {}
     if alike:
         group, failover = alike[0]
@@ -81,6 +83,16 @@ def standby_for(design: Design, member: Member) -> Standby | None:
     )
 
 
+def _suits_a_pair(mode: Mode) -> bool:
+    """Whether a new group of two can be given a failover that is copied from a group in this mode."""
+    match mode:
+        case "cluster" | "active-standby" | "active-active":
+            return True
+        case "leader":  # an election needs a majority
+            return False
+    assert_never(mode)
+
+
 def _copied(setting: Any) -> Any:
     """Return a setting with figures of its own, since a what-if changes a figure wherever it stands."""
     if isinstance(setting, Failover):
@@ -92,7 +104,7 @@ def _copied(setting: Any) -> Any:
     return replace(setting) if isinstance(setting, Quantity) else setting
 
 
-def second_copy(design: Design, component: Component, uses: Sequence[Place], _: int) -> Proposal:
+def second_copy(design: StatedDesign, component: Component, uses: Sequence[Place], _: int) -> Proposal:
     name, location, edits = component.name, component.location, []
     is_provider = states_only_availability(component) and component.fixed is None
     for part in list(design.spec.walk(Ref(name, location))):

@@ -14,15 +14,16 @@ from specgen.analysis.advice.redesigns import redesigns
 from specgen.analysis.cost import running_cost
 from specgen.analysis.importance import gain
 from specgen.analysis.verdict import judge, meets_targets
+from specgen.design.design import resolve
 from specgen.engine.journeys import in_journeys
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
 from specgen.engine.methods import solve
 from specgen.engine.model import Model
-from specgen.engine.solving.steady_state import SteadyState
-from specgen.messages import SpecError
+from specgen.engine.steady_state import SteadyState
 from specgen.spec.edits import Edit, Paths
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block
+from specgen.support.messages import SpecError
 
 _LOST_SCENARIO = 20.0  # the shortfall of a scenario that is not survived
 
@@ -44,7 +45,7 @@ class Change:
         return self.saved >= 0 or bool(self.passes and (self.added_cost or 0) < 0)
 
 
-def levers_of(design: Design, single: Collection[str]) -> Iterator[Lever]:
+def levers_of(design: StatedDesign, single: Collection[str]) -> Iterator[Lever]:
     paths, control = Paths(design), Control(design)
     yield from redesigns(design, paths, control, single)
     yield from parameters(design, paths, control)
@@ -61,7 +62,7 @@ class Trial:
         self.is_left_out = False  # it would have had to be sampled, and there was no effort left for that
 
     @cached_property
-    def design(self) -> Design:
+    def design(self) -> StatedDesign:
         return self.proposal.apply()
 
     @cached_property
@@ -70,10 +71,10 @@ class Trial:
             return self._base
         try:
             if source := self._before._model_if_sampled:
-                return source.variant(*self.design)
+                return source.variant(resolve(*self.design))
             # Advice is sized for the effort of the formulas, so only a few changes can be sampled instead.
             self.is_left_out = sum(self._sampled) > effort.SAMPLED_CHANGES
-            model = solve(*self.design, "formulas" if self.is_left_out else "auto")
+            model = solve(resolve(*self.design), "formulas" if self.is_left_out else "auto")
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None
         self.is_left_out = False
@@ -113,7 +114,7 @@ class Trial:
             broken = self._before.broken_scenarios
             if not broken or not isinstance(self.lever.owner, Block):
                 return broken
-        outcomes = scenario_outcomes(*self.design) if self._before else self._base.scenarios
+        outcomes = scenario_outcomes(resolve(*self.design)) if self._before else self._base.scenarios
         return [each for each in outcomes.values() if not each.holds]
 
     @property
@@ -159,6 +160,8 @@ class Trial:
     @property
     def shortfall(self) -> float:
         """A measure of how far the design is from passing, for a plan to make smaller."""
+        if self.state is None:
+            return math.inf
         scenarios = (min(_LOST_SCENARIO, 1 + math.log2(each.excess)) for each in self.broken_scenarios)
         return self.excess_downtime + sum(scenarios) + self._excess_risk
 
@@ -179,9 +182,9 @@ class Trial:
 
     @cached_property
     def cost(self) -> float | None:
-        return running_cost(*self.design)
+        return running_cost(resolve(*self.design))
 
 
 def unchanged(model: Model) -> Trial:
     nothing = Lever("", model.spec.resolve(model.architecture.body), "", (), 0)
-    return Trial(model, nothing, Proposal("", (), lambda: Design(model.spec, model.architecture)))
+    return Trial(model, nothing, Proposal("", (), lambda: StatedDesign(model.spec, model.architecture)))

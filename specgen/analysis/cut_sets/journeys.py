@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from specgen import formats
 from specgen.analysis.cut_sets.listing import CutSet, CutSets, cut_sets
 from specgen.analysis.cut_sets.sampled import sampled_cut_sets
+from specgen.engine.methods import formulas_of
 from specgen.engine.model import Model
 from specgen.engine.sampled_model import SampledModel
+from specgen.support import formats
 
 _MOST_NAMES = 2
 
@@ -29,7 +30,7 @@ def weighted_cut_sets(model: Model) -> CutSets:
 
 
 def _of_one(model: Model) -> CutSets:
-    return sampled_cut_sets(model) if isinstance(model, SampledModel) else cut_sets(model.formulas)
+    return sampled_cut_sets(model) if isinstance(model, SampledModel) else cut_sets(formulas_of(model))
 
 
 def _joined(alike: list[tuple[str, CutSet]], journeys: int) -> CutSet:

@@ -4,15 +4,12 @@ from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from specgen.analysis.cut_sets.names import consequence, event_name, some_of
 from specgen.analysis.cut_sets.search import Cut, likeliest_cuts, single_cut
-from specgen.analysis.names import consequence, event_name, name_of, some_of
-from specgen.engine.bdd.modules import TooLarge
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.queries.effects import Effects
-from specgen.engine.solving.steady_state import SteadyState, any_down
-from specgen.engine.tree.nodes import (
-    CAUSES,
-    Cause,
+from specgen.engine.formulas.bdd.modules import TooLarge
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.queries.effects import Effects
+from specgen.engine.formulas.tree.nodes import (
     Copies,
     Event,
     Failure,
@@ -24,7 +21,9 @@ from specgen.engine.tree.nodes import (
     Share,
     Shortfall,
 )
-from specgen.engine.tree.walks import components_under, reachable, series_parts
+from specgen.engine.formulas.tree.walks import components_under, reachable, series_parts
+from specgen.engine.steady_state import CAUSES, Cause, SteadyState, any_down
+from specgen.spec.labels import name_of
 
 _SEARCHED = 200
 _GROWING = (200, 800, 3200, 12800)

@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from specgen.analysis.cut_sets.listing import CutSet, CutSets
-from specgen.analysis.names import name_of, some_of
+from specgen.analysis.cut_sets.names import some_of
 from specgen.engine.sampled_model import SampledModel
-from specgen.engine.tree.nodes import CAUSES
-from specgen.formats import Rough
-from specgen.simulation.plan import FailureSource, Group, Plan, RepairQueue
-from specgen.simulation.steering.histories import Origin
-from specgen.spec.types import Block
+from specgen.engine.sampling.plan import FailureSource, GroupStep, Plan, RepairQueue
+from specgen.engine.sampling.steering.histories import Origin
+from specgen.engine.steady_state import CAUSES
+from specgen.spec.labels import name_of
+from specgen.support.formats import Rough
 
 _SMALLEST = 1e-6  # as a share of the downtime; rarer ways are not steered, so their figures are not known
 
@@ -33,12 +33,11 @@ def sampled_cut_sets(model: SampledModel) -> CutSets:
     """The model must be that of one journey, or of an architecture that has none."""
     if not (table := model.table):
         return CutSets((), True)
-    plan, parts = table.plan, model.spec.walk(model.architecture.body)
-    groups = {part.location: part for part in parts if isinstance(part, Block) and part.kind != "series"}
+    plan, groups = table.plan, {each.stated.location: each.stated for each in model.design.groups}
     alike: dict[object, list[_SampledCutSet]] = {}
     for origins, stage, down, rate, steps in table.ways:
         names = Counter(_named(plan, origin, count) for origin, count in origins)
-        locations = (step.location for number in steps if isinstance(step := plan[number], Group))
+        locations = (step.location for number in steps if isinstance(step := plan[number], GroupStep))
         cut = _SampledCutSet(
             parts=tuple(name if count == 1 else f"{count} × {name}" for name, count in names.items()),
             cause=CAUSES[stage],
@@ -46,7 +45,7 @@ def sampled_cut_sets(model: SampledModel) -> CutSets:
             rate=Rough(math.nan if math.isnan(model.top.rate) else rate),
             events=(),
             ways=1,
-            groups=tuple(name_of(model.spec, groups[location]) for location in locations if location),
+            groups=tuple(name_of(model.spec, groups[location]) for location in locations),
             failures=tuple(name for origin, count in origins for name in failed_in(plan, origin) * count),
         )
         alike.setdefault((cut.parts, cut.cause, cut.groups), []).append(cut)

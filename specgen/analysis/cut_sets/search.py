@@ -13,13 +13,13 @@ from operator import and_
 from typing import TYPE_CHECKING, NamedTuple
 
 from specgen.analysis.cut_sets.cheapest_paths import CheapestPaths
-from specgen.engine.bdd.modules import ModularDecomposition
-from specgen.engine.queries.effects import Effects
-from specgen.engine.tree.nodes import NEVER, Gate, KOutOfN, Node
-from specgen.engine.tree.walks import reachable
+from specgen.engine.formulas.bdd.modules import ModularDecomposition
+from specgen.engine.formulas.queries.effects import Effects
+from specgen.engine.formulas.tree.nodes import NEVER, Gate, KOutOfN, Node
+from specgen.engine.formulas.tree.walks import reachable
 
 if TYPE_CHECKING:
-    from specgen.engine.bdd.building import Bdd
+    from specgen.engine.formulas.bdd.building import Bdd
 
 _PER_EVENT = 1e-9  # so that an event that is always down still has a price, and sets stay minimal
 
@@ -63,7 +63,7 @@ def likeliest_cuts(effects: Effects, top: Node, most: int, without: Container[No
 
     if not shared:
         return search(None)
-    from specgen.engine.bdd.building import solve
+    from specgen.engine.formulas.bdd.building import solve
 
     return solve(modules, {}, search)
 

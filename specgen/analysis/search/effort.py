@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from specgen.design.design import resolve
 from specgen.engine.methods import solve
 from specgen.engine.model import Model
-from specgen.messages import Message, SpecError
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
+from specgen.support.messages import Message, SpecError
 
 DEFAULT_EFFORT = 30_000
 
@@ -28,9 +29,9 @@ class Effort:
         if self._progress and 100 * before // self.limit != 100 * self.spent // self.limit:
             self._progress(min(1.0, self.spent / self.limit))
 
-    def model(self, design: Design) -> Model | None:
+    def model(self, design: StatedDesign) -> Model | None:
         try:
-            model = solve(*design)
+            model = solve(resolve(*design))
         except SpecError as error:
             self.errors.update(dict.fromkeys(error.messages))
             self.spend(1)

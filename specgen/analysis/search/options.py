@@ -11,9 +11,10 @@ import numpy as np
 from specgen.analysis.search import pareto
 from specgen.analysis.search.effort import Effort
 from specgen.analysis.search.stages import connected, joined, split, ties_of
-from specgen.analysis.search.tables import Table, TableBuilder, has_overheads, selection_of
+from specgen.analysis.search.tables import Table, TableBuilder, selection_of
+from specgen.design.parts import has_overheads
 from specgen.spec.choices import Selection, choices_in, choices_met, completed, merged, selections
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Spec
 
 _SHARE = 0.6  # of the effort that is left, which the tables may take
@@ -24,7 +25,7 @@ _STEPS = 8  # of the local search: its starting points, and how far it looks alo
 Factor = Sequence[Selection]  # the ways to make some of the choices
 
 
-def tables_of(design: Design, effort: Effort, depth: int = 0) -> tuple[list[Table], float]:
+def tables_of(design: StatedDesign, effort: Effort, depth: int = 0) -> tuple[list[Table], float]:
     """Return a table for each stage, and the cost outside them. Stages with ties are joined if few."""
     parts, cost = split(design)
     parts.sort(key=lambda part: sum(len(stage.choices) for stage in part))  # small ones leave effort over
@@ -86,7 +87,7 @@ def _factors(builder: TableBuilder, depth: int) -> tuple[list[Factor], bool]:
     for member in group.members:
         body = Block("series", (member,), 1, 1, member.location)
         tables, _ = tables_of(
-            Design(spec, replace(architecture, body=body, journeys={})), builder.effort, depth + 1
+            StatedDesign(spec, replace(architecture, body=body, journeys={})), builder.effort, depth + 1
         )
         totals, picks, is_whole = pareto.combined([table.figures for table in tables])
         is_exact &= is_whole and all(table.is_complete and table.is_independent for table in tables)
@@ -114,7 +115,7 @@ def _needs_only_frontiers(spec: Spec, group: Block) -> bool:
         return False
     # Copies are independent only if what they are made of depends on nothing.
     bare = replace(group, across=(), depends_on=(), optional=())
-    return group.kind != "replicas" or ties_of(spec, bare) == {bare, *choices_in(spec, bare)}
+    return not group.is_replicated or ties_of(spec, bare) == {bare, *choices_in(spec, bare)}
 
 
 def _search_locally(builder: TableBuilder, factors: Sequence[Factor], end: float) -> None:

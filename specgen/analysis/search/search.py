@@ -17,8 +17,9 @@ from specgen.analysis.search.options import tables_of
 from specgen.analysis.search.pareto import Mask, Positions, Rows
 from specgen.analysis.search.tables import selection_of
 from specgen.analysis.verdict import judge
+from specgen.design.design import resolve
 from specgen.spec.choices import Selection, chosen
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 
 Picks = tuple[int, ...]  # a row of each stage's table
 
@@ -42,13 +43,13 @@ class Found(NamedTuple):
     is_frontier_complete: bool
 
 
-def search(design: Design, budget: float | None, effort: Effort) -> Found:
+def search(design: StatedDesign, budget: float | None, effort: Effort) -> Found:
     """Find the cheapest design that passes, or with a budget the most available one within it."""
     return _Search(design, budget, effort).run()
 
 
 class _Search:
-    def __init__(self, design: Design, budget: float | None, effort: Effort) -> None:
+    def __init__(self, design: StatedDesign, budget: float | None, effort: Effort) -> None:
         self._design, self._budget, self._effort = design, budget, effort
         self._tables, self._base_cost = tables_of(design, effort)
         architecture = design.architecture
@@ -172,7 +173,9 @@ class _Search:
         if not (model := self._effort.model(design)):
             return None
         self._units = units_of(model)
-        found = Candidate(float(pareto.tidy(running_cost(*design) or 0.0)), model.top.down, selection)
+        found = Candidate(
+            float(pareto.tidy(running_cost(resolve(*design)) or 0.0)), model.top.down, selection
+        )
         if self._budget is not None or (self._best and self._rank(found) >= self._rank(self._best)):
             return found
         judgement = judge(model)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from specgen.spec.choices import choices_in, listed_in, options_of
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Incident, Member, Ref, Spec
 
 T = TypeVar("T")
@@ -32,7 +32,7 @@ def joined(stages: Sequence[Stage]) -> Stage:
     )
 
 
-def split(design: Design) -> tuple[list[list[Stage]], float]:
+def split(design: StatedDesign) -> tuple[list[list[Stage]], float]:
     """Return the parts that are independent of each other, each as its stages, and the cost outside them."""
     members, cost = _in_series(design)
     singles = [
@@ -50,7 +50,7 @@ def split(design: Design) -> tuple[list[list[Stage]], float]:
     return [[joined(settled)], *parts] if settled else parts, cost
 
 
-def _in_series(design: Design) -> tuple[list[tuple[Member, frozenset[int]]], float]:
+def _in_series(design: StatedDesign) -> tuple[list[tuple[Member, frozenset[int]]], float]:
     spec, architecture = design
     uses = Counter(
         option.name
@@ -96,7 +96,7 @@ def ties_of(spec: Spec, root: Member) -> frozenset[Hashable]:
                 if not is_copied or isinstance(item, Incident):
                     found.add(item)
                 own = len(item.members) if isinstance(item, Block) else 0
-                copies = is_copied or (isinstance(item, Block) and item.kind == "replicas")
+                copies = is_copied or (isinstance(item, Block) and item.is_replicated)
                 stack += [(each, copies and n < own) for n, each in enumerate(listed_in(item))]
     # A task, or a loss of the first so many copies, goes through the copies of the whole architecture.
     names = {item.name for item, _ in seen}
@@ -124,7 +124,7 @@ def connected(items: Sequence[T], ties: Callable[[T], Iterable[Hashable]]) -> li
     return groups
 
 
-def alone(design: Design, stage: Stage) -> Design:
+def alone(design: StatedDesign, stage: Stage) -> StatedDesign:
     """Return the stage as an architecture of its own, with the journeys that need it."""
     whole = design.architecture
 
@@ -140,4 +140,4 @@ def alone(design: Design, stage: Stage) -> Design:
     optional = [member for member, journeys in stage.members if not journeys]
     body = series([*blocks.values()] or needed, optional)
     journeys = {name: whole.journeys[name] for name in blocks}
-    return Design(design.spec, replace(whole, body=body, cost=None, journeys=journeys))
+    return StatedDesign(design.spec, replace(whole, body=body, cost=None, journeys=journeys))

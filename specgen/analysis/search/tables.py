@@ -10,10 +10,10 @@ import numpy as np
 from specgen.analysis.search.effort import Effort
 from specgen.analysis.search.pareto import Positions, Rows
 from specgen.analysis.search.stages import Stage, alone
+from specgen.design.parts import has_overheads
 from specgen.engine.model import Model
 from specgen.spec.choices import Selection, chosen, merged
-from specgen.spec.copies import copies_in
-from specgen.spec.rewriting import Design
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Changes, Component, Figures, Ref
 
 _TWO_ERRORS = 0.9  # where overheads are shared, a bound and the figure that it bounds may each be 5% off
@@ -36,10 +36,6 @@ def selection_of(tables: Sequence[Table], picks: Sequence[int] | Positions) -> S
     return merged(table.selections[row] for table, row in zip(tables, picks, strict=True))
 
 
-def has_overheads(part: Component | Block) -> bool:
-    return bool(part.ride_through or (isinstance(part, Block) and (part.failover or part.restore_time)))
-
-
 class _Row(NamedTuple):
     selection: Selection
     figures: list[float]
@@ -51,7 +47,9 @@ class _Row(NamedTuple):
 class TableBuilder:
     """`shared` holds the stage's ties to other stages."""
 
-    def __init__(self, design: Design, stage: Stage, effort: Effort, shared: Set[Hashable] = frozenset()):
+    def __init__(
+        self, design: StatedDesign, stage: Stage, effort: Effort, shared: Set[Hashable] = frozenset()
+    ):
         self.design, self.roots, self.effort, self.shared = alone(design, stage), stage.roots, effort, shared
         self._journeys = list(design.architecture.journeys)
         self._rows: dict[Hashable, _Row | None] = {}
@@ -85,8 +83,7 @@ class TableBuilder:
         design = chosen(self.design, selection)
         if not (model := self.effort.model(design)):
             return None
-        copies = copies_in(design.spec, design.architecture.body)
-        prices = [(each, count * each.cost) for each, count in copies.items() if each.cost]
+        prices = [(p.stated, p.copies * p.stated.cost) for p in model.design.with_optional if p.stated.cost]
         figures = [math.fsum(price for _, price in prices), *self._losses(model, {})]
         holds = all(
             each.holds for each in model.scenarios.values() if self.shared.isdisjoint(each.scenario.lose)
@@ -97,13 +94,13 @@ class TableBuilder:
         private, added = self._bounds(design, model)
         return _Row(selection, figures, [own, *private], [figures[0] - own, *added], holds)
 
-    def _bounds(self, design: Design, model: Model) -> tuple[Rows, Rows]:
+    def _bounds(self, design: StatedDesign, model: Model) -> tuple[Rows, Rows]:
         """Return the losses if the shared parts never failed, and what they add. Neither is too high."""
         spec, architecture = design
         tasks = {name: task for name, task in spec.maintenance.items() if task not in self.shared}
         if len(tasks) < len(spec.maintenance):
-            model = self.effort.model(Design(replace(spec, maintenance=tasks), architecture)) or model
-        shared = [each for each in model.structure.copies if each.location in self._shared_parts]
+            model = self.effort.model(StatedDesign(replace(spec, maintenance=tasks), architecture)) or model
+        shared = [each for each in model.design.components if each.location in self._shared_parts]
         perfect: Changes = {each: Figures(0.0, math.inf, each.figures.mttr) for each in shared}
         private = np.array(self._losses(model, perfect))
         added = np.maximum(0.0, np.array(self._losses(model, {})) - private)

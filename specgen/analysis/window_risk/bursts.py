@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from specgen.engine.queries.failure_counts import FailureCounts
-from specgen.engine.solving.outage_lengths import OutageClass, merged
+from specgen.engine.formulas.queries.failure_counts import FailureCounts
+from specgen.engine.formulas.solving.outage_lengths import OutageClass, merged
 
 _MOST_COUNTS = 1500  # above the fatal one; a chain with more gets one mean length
 _MOST_CLASSES = 8

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 
 from specgen.analysis.window_risk.outage_classes import outage_classes
 from specgen.analysis.window_risk.scheduled import scheduled_hours
+from specgen.engine.findings import without_rates
+from specgen.engine.formulas.solving.outage_lengths import OutageClass, scaled
 from specgen.engine.model import Model
-from specgen.engine.queries.findings import without_rates
-from specgen.engine.solving.outage_lengths import OutageClass, scaled
-from specgen.formats import Rough
-from specgen.messages import listed
-from specgen.spec.types import ON_TARGET_TOLERANCE, Target
+from specgen.spec.types import Target
+from specgen.support.formats import Rough
+from specgen.support.messages import listed
+from specgen.support.units import ON_TARGET_TOLERANCE
 
 Numbers = NDArray[np.float64]
 
@@ -167,7 +168,7 @@ def window_risk(model: Model, target: Target | None) -> Risk:
     if not model.top.up:
         return Risk(None, "the architecture is never up", None)
     if math.isnan(model.top.rate):
-        names = listed(without_rates(model.structure))
+        names = listed(without_rates(model.design))
         return Risk(None, f"outage lengths are unknown, as no mttr or mtbf is given for {names}", None)
     window = model.spec.window
     try:

@@ -8,15 +8,25 @@ from specgen.analysis.cut_sets.listing import CutSet, covering_cuts
 from specgen.analysis.window_risk.bursts import bursts
 from specgen.analysis.window_risk.overlaps import Overlap, RequiredFailures, in_bursts, overlaps
 from specgen.analysis.window_risk.scheduled import scheduled_downtime
-from specgen.engine.formula_model import FormulaModel
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.queries.effects import Effects
+from specgen.engine.formulas.queries.failure_counts import failure_counts
+from specgen.engine.formulas.solving.outage_lengths import Lengths, OutageClass, scaled
+from specgen.engine.formulas.tree.nodes import (
+    Event,
+    Gate,
+    Increment,
+    KOutOfN,
+    MaintenanceRun,
+    Node,
+    Restore,
+    Share,
+)
+from specgen.engine.formulas.tree.walks import series_parts
+from specgen.engine.methods import formulas_of
 from specgen.engine.model import Model
-from specgen.engine.queries.effects import Effects
-from specgen.engine.queries.failure_counts import failure_counts
 from specgen.engine.sampled_model import SampledModel
-from specgen.engine.solving.outage_lengths import Lengths, OutageClass, scaled
-from specgen.engine.solving.steady_state import SteadyState, any_down, at_least_down, increment
-from specgen.engine.tree.nodes import Event, Gate, Increment, KOutOfN, MaintenanceRun, Node, Restore, Share
-from specgen.engine.tree.walks import series_parts
+from specgen.engine.steady_state import SteadyState, any_down, at_least_down, increment
 
 _NOISE = 1e-9
 _BURST_IN_A_WINDOW = 0.1  # a sampled outage is followed for at most this share of a window, each way
@@ -52,7 +62,7 @@ def _by_chance(model: Model, sample: int) -> list[OutageClass]:
         if scheduled:  # what is left of the whole would be mostly noise where maintenance takes most of it
             return scaled(classes, 1 / float(random.up))
     else:
-        classes = _of_one_tree(model.formulas, random)
+        classes = _of_one_tree(formulas_of(model), random)
     return _with_downtime(classes, float(random.down / random.up))
 
 
@@ -80,7 +90,7 @@ def _of_journeys(model: Model, sample: int) -> list[OutageClass]:
 
 
 def _is_wide(model: FormulaModel, node: Node) -> bool:
-    return isinstance(node, Gate) and node.count > _MOST_SINGLE_FAILURES and model.is_solved(node)
+    return isinstance(node, Gate) and node.count > _MOST_SINGLE_FAILURES and node in model.solution.cells
 
 
 def _with_downtime(classes: Sequence[OutageClass], down: float) -> list[OutageClass]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 from typing import NamedTuple
 
-from specgen.engine.solving.outage_lengths import MOST_CLASSES, OutageClass, merged
+from specgen.engine.formulas.solving.outage_lengths import MOST_CLASSES, OutageClass, merged
 
 _MOST_COMBINATIONS = 64
 

@@ -6,9 +6,8 @@ A window holds the whole number of runs just below or just above the window's le
 from collections import defaultdict
 from itertools import pairwise
 
-from specgen.engine.maintenance.costs import tasks_in
 from specgen.engine.model import Model
-from specgen.engine.solving.steady_state import SteadyState
+from specgen.engine.steady_state import SteadyState
 from specgen.spec.types import MaintenanceTask
 
 _MOST_TOTALS = 32  # each costs an inversion of the transform
@@ -16,8 +15,7 @@ _MOST_TOTALS = 32  # each costs an inversion of the transform
 
 def scheduled_downtime(model: Model) -> dict[MaintenanceTask, SteadyState]:
     """Return the figures of the outages that each task causes for certain, while nothing fails."""
-    counted = (task for task in tasks_in(model) if task.excluded is None)
-    return {task: model.task_alone(task.name, with_waits=True) for task in counted}
+    return {task: model.task_alone(task.name, with_waits=True) for task in model.design.counted_tasks}
 
 
 def scheduled_hours(model: Model) -> dict[float, float]:

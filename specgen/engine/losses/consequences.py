@@ -1,37 +1,39 @@
-"""Follows a loss through an architecture, from the parts that are lost up to each journey."""
+"""Follows a loss through a design, from the parts that are lost up to each journey."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from itertools import islice
+from typing import Literal, NamedTuple, assert_never
 
-from specgen.engine.losses.copies import LostParts, Path, first_copies
-from specgen.engine.losses.states import (
-    SERVING,
-    State,
-    Switch,
-    in_series,
-    lost,
-    of_group,
-    ridden_through,
-)
-from specgen.recursion import Recursive, unwind
-from specgen.spec.types import Architecture, Block, Component, Incident, Loss, Member, Spec
+from specgen.design.design import Design
+from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit, members_of, places_of
+from specgen.design.timetables import copies_in_reading_order
+from specgen.engine.losses.states import SERVING, State, Switch, in_series, lost, of_group, ridden_through
+from specgen.spec.types import Block, Loss
+from specgen.support.recursion import Recursive, unwind
 
-Part = Component | Block
-Role = Literal["member", "place", "dependency", "optional"]
-Affected = Mapping[Part, Sequence[tuple[Role, Part]]]
+_Use = Literal["member", "place", "dependency", "optional"]
+_Affected = Mapping[Part, Sequence[tuple[_Use, Part]]]
 """Each part that a loss can reach, with those of its own parts through which it can."""
 
 _SEATS_PER_VISIT = 20  # going through this many members of a group takes as long as visiting one part
 
 
+class LostCopies(NamedTuple):
+    """All the copies of a part that lie within one copy of a scope. In the part's own scope, that is one."""
+
+    part: Part
+    within: Scope
+    copy: int = 0
+
+
 @dataclass(frozen=True)
 class Consequences:
-    """What a loss does. An architecture with no journeys counts as one journey, whose name is None."""
+    """What a loss does. A design with no journeys counts as one journey, whose name is empty."""
 
-    journeys: Mapping[str | None, State]
-    degraded: tuple[str | None, ...]  # the journeys that survive, but lose an optional part for good
+    journeys: Mapping[str, State]
+    degraded: tuple[str, ...]  # the journeys that survive, but lose an optional part for good
     switches: tuple[Switch, ...]  # every failover that starts, whether or not users feel it
     spares_left: Mapping[Block, int]  # in each group that loses a member and survives
 
@@ -56,153 +58,146 @@ class Consequences:
 
 
 class Losses:
-    """Answers "what if this is lost?" for one architecture. Each answer visits only what the loss reaches."""
+    """Answers "what if this is lost?" for one design. Each answer visits only what the loss reaches."""
 
-    def __init__(self, spec: Spec, architecture: Architecture) -> None:
-        self._spec, self._body = spec, architecture.body
-        self._roots: dict[str | None, Part] = dict(architecture.journey_bodies.items()) or {
-            None: spec.resolve(architecture.body)
-        }
+    def __init__(self, design: Design) -> None:
+        self.design = design
         self.effort = 0  # the parts that all answers so far have visited
-        self._named = spec.named_parts(architecture.body)
-        self._users: dict[Part, list[tuple[Role, Part]]] = defaultdict(list)
-        for user in spec.walk(
-            *(root for root in self._roots.values() if isinstance(root, Block)), self._body
-        ):
-            uses: dict[Role, Sequence[Member]] = {"dependency": user.depends_on, "optional": user.optional}
-            if isinstance(user, Block):
-                uses |= {"member": user.members, "place": user.across[: user.size]}
-            for role, members in uses.items():
-                for member in members:
-                    self._users[spec.resolve(member)].append((role, user))
+        self._users: dict[Part, list[tuple[_Use, Part]]] = defaultdict(list)
+        for user in (*design.journeys.values(), *design.with_optional):
+            uses: dict[_Use, Sequence[Part]] = {
+                "dependency": user.needs,
+                "optional": user.optional,
+                "member": members_of(user),
+                "place": places_of(user),
+            }
+            for use, parts in uses.items():
+                for part in parts:
+                    self._users[part].append((use, user))
 
-    def holds(self, name: str) -> bool:
-        return name in self._named
+    def copies_of(self, losses: Iterable[Loss]) -> list[LostCopies]:
+        """Return what a scenario lists. Names that the design lacks are passed over."""
+        design, found = self.design, []
+        for loss in losses:
+            parts = design.named.get(loss.name, [])
+            if loss.copies is None or design.whole in parts:
+                parts = [*parts, *(design.journeys.values() if design.whole in parts else ())]
+                found += [LostCopies(part, design.outside) for part in parts]
+            else:
+                copies = copies_in_reading_order([design.whole, *design.optional], parts)
+                found += [LostCopies(part, part.scope, copy) for part, copy in islice(copies, loss.copies)]
+        return found
 
-    def of(self, losses: Iterable[Loss]) -> Consequences:
-        """Lose what a scenario lists. Names that the architecture lacks are passed over."""
-        counts = [
-            (part, None if isinstance(part, Incident) else loss.copies)  # an incident is never copied
-            for loss in losses
-            for part in self._named.get(loss.name, ())
-        ]
-        if any(part is self._body for part, _ in counts):
-            counts += [(root, None) for root in self._roots.values()]
-        parts = LostParts(frozenset(part for part, count in counts if count is None))
-        for part, count in counts:
-            if count is not None:
-                for path in first_copies(self._spec, self._body, part, count, self._affected([part])):
-                    parts.at(path).here.add(part)
-        return self._follow(parts, [part for part, _ in counts])
+    def of(self, losses: Sequence[LostCopies]) -> Consequences:
+        affected = self._affected(each.part for each in losses)
+        self.effort += sum(1 + _seats(part) // _SEATS_PER_VISIT for part in affected)
+        walk, roots = _Walk(self.design, losses, affected, needs_optional=False), self.design.roots
+        states = {name: walk.of_root(root) for name, root in roots.items()}
+        degraded = []
+        if walk.has_lost_optional_part:
+            strict = _Walk(self.design, losses, affected, needs_optional=True)
+            degraded = [n for n in roots if not states[n].has_failed and strict.of_root(roots[n]).has_failed]
+        return Consequences(states, tuple(degraded), tuple(walk.switches), walk.spares_left)
 
-    def of_one_copy(self, component: Component, path: Path) -> Consequences:
-        parts = LostParts()
-        parts.at(path).here.add(component)
-        return self._follow(parts, [component])
-
-    def of_common_cause(self, component: Component, group: Block, path: Path) -> Consequences:
-        """Lose all the copies of a component within the `replicas` block at `path`."""
-        parts = LostParts()
-        parts.at(path).other_copies[group] = LostParts(frozenset([component]))
-        return self._follow(parts, [component])
-
-    def _affected(self, lost_parts: Sequence[Part]) -> Affected:
-        found: dict[Part, list[tuple[Role, Part]]] = {part: [] for part in lost_parts}
+    def _affected(self, lost_parts: Iterable[Part]) -> _Affected:
+        found: dict[Part, list[tuple[_Use, Part]]] = {part: [] for part in lost_parts}
         stack = list(found)
         while stack:
             part = stack.pop()
-            for role, user in self._users.get(part, ()):
+            for use, user in self._users.get(part, ()):
                 if user not in found:
                     found[user] = []
                     stack.append(user)
-                found[user].append((role, part))
+                found[user].append((use, part))
         return found
-
-    def _follow(self, parts: LostParts, lost_parts: Sequence[Part]) -> Consequences:
-        affected = self._affected(lost_parts)
-        self.effort += sum(1 + _seats(part) // _SEATS_PER_VISIT for part in affected)
-        walk = _Walk(self._spec, parts, affected, needs_optional=False)
-        states = {name: unwind(walk.state(root, parts)) for name, root in self._roots.items()}
-        degraded: list[str | None] = []
-        if walk.has_lost_optional_part:
-            strict = _Walk(self._spec, parts, affected, needs_optional=True)
-            degraded = [
-                name
-                for name, root in self._roots.items()
-                if not states[name].has_failed and unwind(strict.state(root, parts)).has_failed
-            ]
-        return Consequences(states, tuple(degraded), tuple(walk.switches), walk.spares_left)
 
 
 def _seats(part: Part) -> int:
-    return part.size if isinstance(part, Block) and part.kind != "series" else 0
+    return part.stated.size if isinstance(part, Group) else 0
+
+
+class _Copy(NamedTuple):
+    """One copy of a scope. Those that lose nothing of their own have no number, and are never told apart."""
+
+    number: int | None
+    lost: frozenset[Part]
 
 
 class _Walk:
-    def __init__(self, spec: Spec, outside: LostParts, affected: Affected, *, needs_optional: bool) -> None:
-        self._spec, self._outside, self._affected = spec, outside, affected
-        self._needs_optional = needs_optional
-        self._known: dict[tuple[Part, LostParts], State] = {}
-        self._plain_copies: dict[frozenset[Part], LostParts] = {}
+    def __init__(
+        self, design: Design, losses: Iterable[LostCopies], affected: _Affected, *, needs_optional: bool
+    ) -> None:
+        self._affected, self._needs_optional = affected, needs_optional
+        # For each copy of a scope, its replicas that lose something of their own, and what they lose.
+        self._lost_in: dict[tuple[Scope, int], dict[int, set[Part]]] = defaultdict(dict)
+        for part, scope, copy in losses:
+            self._lost_in[scope, copy // scope.size].setdefault(copy, set()).add(part)
+            while scope.parent:
+                scope, copy = scope.parent, copy // scope.size
+                self._lost_in[scope, copy // scope.size].setdefault(copy, set())
+        self._outside = _Copy(0, frozenset(self._lost_in[design.outside, 0].get(0, ())))
+        self._known: dict[tuple[Part, _Copy], State] = {}
         self.switches: dict[Switch, None] = {}
         self.spares_left: dict[Block, int] = {}
         self.has_lost_optional_part = False
 
-    def state(self, part: Part, scope: LostParts) -> Recursive[State]:
+    def of_root(self, root: Part) -> State:
+        return unwind(self._state(root, self._outside))
+
+    def _state(self, part: Part, copy: _Copy) -> Recursive[State]:
         if part not in self._affected:
             return SERVING
-        if (part, scope) in self._known:
-            return self._known[part, scope]
-        is_series = isinstance(part, Component) or part.kind == "series"
+        copy = copy if part.scope.parent else self._outside
+        if (part, copy) in self._known:
+            return self._known[part, copy]
         needs = []
-        for role, used in self._affected[part]:
-            if role in ("dependency", "optional") or is_series:
-                where = scope if role == "member" else self._outside
-                state = self._known.get((used, where)) or (yield self.state(used, where))
-                if role != "optional" or self._needs_optional:
+        for use, used in self._affected[part]:
+            if use in ("dependency", "optional") or isinstance(part, Series):
+                state = self._known.get((used, copy)) or (yield self._state(used, copy))
+                if use != "optional" or self._needs_optional:
                     needs.append(state)
                 else:
                     self.has_lost_optional_part |= state.has_failed
-        own = SERVING
-        if isinstance(part, Block) and not is_series:
-            own = yield self._group(part, scope, needs)
-        if part in scope:
-            own = lost(part)
-        state = in_series(part, own, needs)
-        self._known[part, scope] = state = ridden_through(
-            state, part.ride_through.value if part.ride_through else 0.0
-        )
+        match part:
+            case Unit() | Series():
+                own = SERVING
+            case Parallel() | Replicas():
+                own = yield self._group(part, copy, needs)
+            case _:
+                assert_never(part)
+        item = part.stated
+        state = in_series(item, lost(item) if part in copy.lost else own, needs)
+        state = ridden_through(state, item.ride_through.value if item.ride_through else 0.0)
+        self._known[part, copy] = state
         return state
 
-    def _group(self, block: Block, scope: LostParts, needs: Sequence[State]) -> Recursive[State]:
-        if all(role in ("dependency", "optional") for role, _ in self._affected[block]):
+    def _group(self, group: Group, copy: _Copy, needs: Sequence[State]) -> Recursive[State]:
+        if all(use in ("dependency", "optional") for use, _ in self._affected[group]):
             return SERVING
-        members: list[State] = []
-        if block.kind == "replicas":
-            members = yield self._replicas(block, scope)
+        block, members = group.stated, list[State]()
+        if isinstance(group, Replicas):
+            members = yield self._replicas(group, copy)
         else:
-            for member in map(self._spec.resolve, block.members):
-                members.append((yield self.state(member, scope)) if member in self._affected else SERVING)
-        needs_fail_at = min(state.failed_at for state in (SERVING, *needs))
-        state, switches = of_group(block, members, needs_fail_at)
+            for member in group.members:
+                members.append((yield self._state(member, copy)) if member in self._affected else SERVING)
+        state, switches = of_group(group, members, min(state.failed_at for state in (SERVING, *needs)))
         self.switches |= dict.fromkeys(switches)
         if not state.has_failed and (down := sum(member.has_failed for member in members)):
             self.spares_left[block] = min(block.spares - down, self.spares_left.get(block, block.spares))
         return state
 
-    def _replicas(self, block: Block, scope: LostParts) -> Recursive[list[State]]:
-        member, own = self._spec.resolve(block.members[0]), scope.copies.get(block, {})
+    def _replicas(self, group: Replicas, copy: _Copy) -> Recursive[list[State]]:
+        member, size = group.member, group.stated.size
+        own = {} if copy.number is None else self._lost_in.get((member.scope, copy.number), {})
         places = []
-        for place in block.across[: block.size]:
-            places.append((yield self.state(self._spec.resolve(place), self._outside)))
+        for place in group.places:
+            places.append((yield self._state(place, self._outside)))
         places = places or [SERVING]
-        plain = SERVING
-        if len(own) < block.size:
-            others = self._plain_copies.setdefault(scope.throughout, LostParts(scope.throughout))
-            plain = yield self.state(member, scope.other_copies.get(block, others))
-        rounds = -(-block.size // len(places))
-        members = ([in_series(member, plain, [place]) for place in places] * rounds)[: block.size]
-        for number, copy in own.items():
-            state = yield self.state(member, copy)
-            members[number] = in_series(member, state, [places[number % len(places)]])
+        plain = (yield self._state(member, _Copy(None, copy.lost))) if len(own) < size else SERVING
+        members = ([in_series(member.stated, plain, [place]) for place in places] * -(-size // len(places)))[
+            :size
+        ]
+        for number, parts in own.items():
+            state = yield self._state(member, _Copy(number, copy.lost | parts))
+            members[number % size] = in_series(member.stated, state, [places[group.place_of(number % size)]])
         return members

@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from specgen.design.design import Design
 from specgen.engine.losses.consequences import Consequences, Losses
-from specgen.messages import Message, quoted, warning_at
-from specgen.spec.types import ON_TARGET_TOLERANCE, Architecture, Block, Scenario, Spec
+from specgen.spec.types import Architecture, Scenario
+from specgen.support.messages import Message, quoted, warning_at
+from specgen.support.units import ON_TARGET_TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -63,15 +65,15 @@ def _exceeds(hours: float, limit: float | None) -> bool:
 
 
 def outcome_of(losses: Losses, scenario: Scenario) -> ScenarioOutcome:
-    applies = any(losses.holds(loss.name) for loss in scenario.lose)
-    return ScenarioOutcome(scenario, losses.of(scenario.lose), applies)
+    applies = any(loss.name in losses.design.named for loss in scenario.lose)
+    return ScenarioOutcome(scenario, losses.of(losses.copies_of(scenario.lose)), applies)
 
 
-def scenario_outcomes(spec: Spec, architecture: Architecture) -> dict[str, ScenarioOutcome]:
-    if not spec.scenarios:
+def scenario_outcomes(design: Design) -> dict[str, ScenarioOutcome]:
+    if not design.spec.scenarios:
         return {}
-    losses = Losses(spec, architecture)
-    return {name: outcome_of(losses, scenario) for name, scenario in spec.scenarios.items()}
+    losses = Losses(design)
+    return {name: outcome_of(losses, scenario) for name, scenario in design.spec.scenarios.items()}
 
 
 def lag_warnings(architecture: Architecture, outcomes: Mapping[str, ScenarioOutcome]) -> Iterator[Message]:
@@ -88,30 +90,14 @@ def lag_warnings(architecture: Architecture, outcomes: Mapping[str, ScenarioOutc
             yield warning_at(failover.location, text)
 
 
-def count_warnings(spec: Spec, architecture: Architecture) -> Iterator[Message]:
+def count_warnings(design: Design) -> Iterator[Message]:
     """Warn where losing "the first so many" copies tests one group and spares another that has copies too."""
-    counted = [(name, loss) for name, each in spec.scenarios.items() for loss in each.lose if loss.copies]
-    parts = spec.walk(architecture.body) if counted else ()
-    copied = [
-        _named_in_one_copy(spec, part)
-        for part in parts
-        if isinstance(part, Block) and part.kind == "replicas"
-    ]
-    for name, loss in counted:
-        if (groups := sum(loss.name in names for names in copied)) > 1:
+    scenarios, architecture = design.spec.scenarios, design.architecture
+    for name, loss in ((name, loss) for name, each in scenarios.items() for loss in each.lose if loss.copies):
+        if (groups := len({part.scope.replicas for part in design.named.get(loss.name, ())} - {None})) > 1:
             text = (
                 f"scenario {quoted(name)} loses only the first {loss}, but architecture "
                 f"{quoted(architecture.name)} has copies of it in {groups} groups, so the result depends on "
                 "their order; give each group a component of its own, and list those"
             )
             yield warning_at(loss.location, text)
-
-
-def _named_in_one_copy(spec: Spec, replicas: Block) -> set[str | None]:
-    """Return the names of what the replicas copy, without what lies in further replicas inside them."""
-    seen, stack = set(), list(replicas.members)
-    while stack:
-        if (part := spec.resolve(stack.pop())) not in seen:
-            seen.add(part)
-            stack += part.members if isinstance(part, Block) and part.kind != "replicas" else ()
-    return {part.name for part in seen}

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from specgen.design.parts import Group
 from specgen.spec.types import Block, Component
 
 _ROUNDING = 1e-9  # of a time, so that a wait exactly as long as a ride-through vanishes
@@ -85,9 +86,9 @@ def in_series(part: Component | Block, own: State, needed: Sequence[State]) -> S
     return State(first.failed_at, waits, breakdown, max(state.restore for state in (own, *needed)))
 
 
-def of_group(block: Block, members: Sequence[State], needs_fail_at: float) -> tuple[State, list[Switch]]:
+def of_group(group: Group, members: Sequence[State], needs_fail_at: float) -> tuple[State, list[Switch]]:
     """Return a group's state and the failovers that it starts. Its own dependencies are not included."""
-    counts = Counter(members)
+    block, counts = group.stated, Counter(members)
     failed_at, breakdown, restore = math.inf, None, 0.0
     down = [state for state in counts if state.has_failed]
     if (left := block.size - sum(counts[state] for state in down)) < block.need:
@@ -97,7 +98,7 @@ def of_group(block: Block, members: Sequence[State], needs_fail_at: float) -> tu
         restore = _one_at(block.need - left, sorted(down, key=lambda state: state.restore), counts).restore
         restore += block.restore_time.value if block.restore_time else 0.0
     if block.failover:
-        switches, waits = _failing_over(block, members, min(failed_at, needs_fail_at))
+        switches, waits = _failing_over(group, members, min(failed_at, needs_fail_at))
     else:
         switches, waits = [], list(_while_no_spare_serves(block, counts))
     kept = _tidied(waits, failed_at)
@@ -139,17 +140,17 @@ def _tidied(waits: Iterable[Wait], failed_at: float) -> tuple[Wait, ...]:
     return tuple(kept)
 
 
-def _failing_over(block: Block, members: Sequence[State], until: float) -> tuple[list[Switch], list[Wait]]:
-    failover = block.failover
+def _failing_over(group: Group, members: Sequence[State], until: float) -> tuple[list[Switch], list[Wait]]:
+    block, failover = group.stated, group.stated.failover
     assert failover
     slowest = max(time.value for time in (*failover.times, *(failover.standby_times or ())))
     times: dict[float, float] = {}  # members that are lost at one moment share one failover
     waits: set[Wait] = set()
-    for position, since in _in_service(block, members):
+    for position, since in _in_service(group, members):
         state = members[position]
         waits.update(wait._replace(start=max(wait.start, since)) for wait in state.waits)
         if state.failed_at < until:
-            time = failover.time_of(position).value if position < block.counted else slowest
+            time = failover.time_of(position).value if position < group.roles.active else slowest
             times[state.failed_at] = max(time, times.get(state.failed_at, 0.0))
     detection = failover.detection_time.value if failover.detection_time else 0.0
     switches = [Switch(block, start, detection, time) for start, time in times.items()]
@@ -157,15 +158,15 @@ def _failing_over(block: Block, members: Sequence[State], until: float) -> tuple
     return switches, [*own, *sorted(waits, key=lambda wait: (wait[:2], wait.switch.group.location))]
 
 
-def _in_service(block: Block, members: Sequence[State]) -> Iterator[tuple[int, float]]:
+def _in_service(group: Group, members: Sequence[State]) -> Iterator[tuple[int, float]]:
     """Yield each affected member that has users, with the time from which it has them."""
     vacancies = []
-    for position in range(block.counted):
+    for position in range(group.roles.active):
         if members[position] is not SERVING:
             yield position, 0.0
             vacancies.append(members[position].failed_at)
     heapq.heapify(vacancies)
-    for position in range(block.counted, block.size):  # each standby takes the earliest vacancy
+    for position in range(group.roles.active, len(members)):  # each standby takes the earliest vacancy
         if vacancies and members[position].failed_at > vacancies[0]:
             yield position, heapq.heapreplace(vacancies, members[position].failed_at)
 

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from specgen.engine.loading import load
 from specgen.gate import git
 from specgen.gate.base.renames import Renames
 from specgen.gate.base.revision import Revision, Unavailable
@@ -13,7 +14,6 @@ from specgen.gate.checkout import lags_behind_pin
 from specgen.gate.git import GitError
 from specgen.gate.other_files import is_mapping_or_empty
 from specgen.gate.repository import located, root_of, spelled_from, superproject_of
-from specgen.loading import load
 from specgen.spec.loader import NotASpec
 from specgen.spec.source import read_file
 from specgen.spec.types import Spec

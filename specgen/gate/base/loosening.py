@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 
-from specgen import formats
-from specgen.analysis.prose.losses import losses_named
-from specgen.engine.maintenance.costs import excluded_downtime
 from specgen.engine.model import Model
+from specgen.engine.task_costs import excluded_downtime
 from specgen.gate.outcomes import Finding, Verdict
-from specgen.messages import Location, SpecError, listed, quoted
-from specgen.spec.types import ON_TARGET_TOLERANCE, Scenario, Spec, Target
+from specgen.spec.types import Scenario, Spec, Target
+from specgen.support import formats
+from specgen.support.messages import Location, SpecError, listed, quoted
+from specgen.support.units import ON_TARGET_TOLERANCE
+from specgen.wording.losses import losses_named
 
 _SAMPLING_NOISE = 0.05  # of excluded downtime, which is the difference between two sampled figures
 

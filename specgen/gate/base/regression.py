@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from specgen import formats
 from specgen.changes.difference import changes_affecting, growth_text
+from specgen.design.design import resolve
 from specgen.engine.methods import by_one_method, solve
 from specgen.engine.model import Model
 from specgen.gate.base.lookup import (
@@ -30,8 +30,10 @@ from specgen.gate.base.revision import Unavailable
 from specgen.gate.git import GitError
 from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict, times_over
 from specgen.gate.repository import path_in_repository
-from specgen.messages import Location, SpecError, listed, quoted
-from specgen.spec.types import ON_TARGET_TOLERANCE, Member, Spec
+from specgen.spec.types import Member, Spec
+from specgen.support import formats
+from specgen.support.messages import Location, SpecError, listed, quoted
+from specgen.support.units import ON_TARGET_TOLERANCE
 
 _CHANGES_SHOWN = 3
 
@@ -187,7 +189,7 @@ def _baselines(old: Spec, new: Spec) -> dict[str, Model]:
     """Map each judged architecture to the architecture at the base that it replaces."""
 
     def measured(name: str) -> Model:
-        return solve(old, old.architectures[name])
+        return solve(resolve(old, old.architectures[name]))
 
     def only_in(spec: Spec, other: Spec) -> dict[str, Member]:
         return {

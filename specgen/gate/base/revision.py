@@ -10,11 +10,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from specgen import limits
 from specgen.gate import git
 from specgen.gate.base import filters, submodules
 from specgen.gate.git import SUBMODULE_MODE, GitError
 from specgen.gate.search import EXTENSIONS
+from specgen.support import limits
 
 _LINK_MODE = "120000"
 _MAX_LINKS = 40  # in one path, as on Linux

@@ -10,7 +10,7 @@ from specgen.importers.deployments.workloads import Deployment, Workload, count_
 from specgen.importers.names import clean_name
 from specgen.importers.reading.documents import line_of, list_at, mapping_at, overlaid, text_at, value_at
 from specgen.importers.reading.files import InputFile
-from specgen.messages import listed, quoted
+from specgen.support.messages import listed, quoted
 
 _VARIABLE_WITH_DEFAULT = re.compile(r"\$\{\w+:?-([^${}]*)\}")
 _JOB_NAME = re.compile(r"(.*[_-])?(migrate|migrations?|seed|init|setup|tests?)([_-](db|data))?")

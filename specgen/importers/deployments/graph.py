@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from specgen.importers.deployments.workloads import Workload
-from specgen.messages import UsageError, did_you_mean, listed, printable, quoted
+from specgen.support.messages import UsageError, did_you_mean, listed, printable, quoted
 
 
 def entry_points(workloads: dict[str, Workload], chosen: Sequence[str]) -> list[str]:

@@ -10,7 +10,7 @@ from specgen.importers.histories.records import History, HistorySettings, Record
 from specgen.importers.names import clean_name
 from specgen.importers.reading.documents import line_of, list_at, text_at, value_at
 from specgen.importers.reading.files import InputFile
-from specgen.messages import quoted
+from specgen.support.messages import quoted
 
 _STATUSPAGE_FEED_LENGTH = 50
 _STATUSPAGE_LISTS = ("incidents", "scheduled_maintenances", "incident")

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from specgen.formats import counted, duration
 from specgen.importers.histories.impact import Impact
 from specgen.importers.histories.intervals import (
     HOUR,
@@ -20,7 +19,8 @@ from specgen.importers.histories.intervals import (
 )
 from specgen.importers.histories.records import History, HistorySettings, Record
 from specgen.importers.names import clean_name, unused_name
-from specgen.messages import quoted
+from specgen.support.formats import counted, duration
+from specgen.support.messages import quoted
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from itertools import pairwise
 from statistics import median_low
 from typing import Any, NamedTuple
 
-from specgen import formats
 from specgen.importers.histories.intervals import HOUR, SECOND, Instant, Interval, gaps_between, merged
 from specgen.importers.histories.records import History, HistorySettings, Record
 from specgen.importers.names import clean_name
 from specgen.importers.reading.documents import list_at, mapping_at, text_at, value_at
 from specgen.importers.reading.files import InputFile
-from specgen.messages import quoted
+from specgen.support import formats
+from specgen.support.messages import quoted
 
 _MEANS_UP = r"(.*[_:])?(up|success|ready|healthy|available)"
 _REMEDY = "query 'up' or 'probe_success'"

@@ -8,7 +8,7 @@ import yaml
 
 from specgen.importers import limits
 from specgen.importers.reading.files import InputFile
-from specgen.messages import SpecError
+from specgen.support.messages import SpecError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _BETWEEN_JSON_DOCUMENTS = re.compile(r"\s*")

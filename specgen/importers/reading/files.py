@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from specgen.importers import limits
-from specgen.messages import Location, SpecError, error_at
 from specgen.spec.source import STANDARD_INPUT
+from specgen.support.messages import Location, SpecError, error_at
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from specgen.importers.reading.documents import line_of, text_at
 from specgen.importers.reading.files import InputFile
-from specgen.messages import quoted
+from specgen.support.messages import quoted
 
 _LATENCY_WORDS = r"(?i)latenc|response[ _-]?time|\bslow|\bfast|\bp(50|75|9\d+)\b|\d ?(ms|milliseconds?)\b"
 _AVAILABILITY_WORDS = r"(?i)availab|error|uptime|success"

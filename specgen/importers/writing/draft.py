@@ -9,7 +9,7 @@ from specgen.importers.histories.estimates import Measurement
 from specgen.importers.names import unused_name
 from specgen.importers.writing.figures import measured_lines, promised_lines
 from specgen.importers.writing.yaml_text import comment, flow_list, heading, scalar
-from specgen.messages import listed, printable
+from specgen.support.messages import listed, printable
 
 # For each anchor: what it stands for, and its figures.
 _ASSUMPTIONS = {

@@ -2,11 +2,11 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
-from specgen.formats import counted
 from specgen.importers.histories.estimates import Measurement, Range
 from specgen.importers.histories.intervals import span_text
 from specgen.importers.slos.objective import Objective
 from specgen.importers.writing.yaml_text import scalar
+from specgen.support.formats import counted
 
 ASSUMED_MTTR = Range(1, 1 / 6, 6)
 

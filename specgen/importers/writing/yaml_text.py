@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from specgen.messages import printable
+from specgen.support.messages import printable
 
 WIDTH = 110
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 
-from specgen import formats
 from specgen.report.equations.expressions import (
     ONE,
     YEAR,
@@ -16,7 +15,9 @@ from specgen.report.equations.expressions import (
     symbol,
     total,
 )
-from specgen.spec.types import HOURS_PER_YEAR, Component, Incident
+from specgen.spec.types import Component, Incident
+from specgen.support import formats
+from specgen.support.units import HOURS_PER_YEAR
 
 _MOST_NAMES = 4
 

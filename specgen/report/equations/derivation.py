@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_FLOOR
 from functools import partial
+from typing import assert_never
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
+from specgen.analysis.findings import Analysis
 from specgen.analysis.independence import assuming_independence
-from specgen.analysis.labels import labels_of
-from specgen.engine.formula_model import FormulaModel
+from specgen.engine.findings import causes
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.solving.outage_lengths import OutageClass
+from specgen.engine.formulas.tree.nodes import NEVER, GroupNodes, overlap_of
 from specgen.engine.model import Model
-from specgen.engine.queries.findings import causes
-from specgen.engine.solving.outage_lengths import OutageClass
-from specgen.engine.solving.steady_state import SteadyState, any_down
-from specgen.engine.tree.nodes import NEVER, Group, overlap_of
-from specgen.report.equations.delays import outages_of, ride_through
+from specgen.engine.steady_state import SteadyState, any_down
+from specgen.engine.terms.outages import outages_of
+from specgen.report.equations.delays import ride_through
 from specgen.report.equations.expressions import (
     DIGITS,
     NOTABLE_DEVIATION,
@@ -31,26 +31,26 @@ from specgen.report.equations.expressions import (
 )
 from specgen.report.equations.groups.failovers import FailoverEquations
 from specgen.report.equations.groups.failures import FailureEquations
+from specgen.spec.keywords import Mode
+from specgen.spec.labels import labels_of
 from specgen.spec.types import Block, Member
+from specgen.support import formats
 
 _MOST_GROUPS, _MOST_SERIES, _MOST_TERMS = 6, 3, 6
 
 
-def derivation(
-    analysis: Analysis, idle: FormulaModel | None = None, later: Sequence[Step] = ()
-) -> tuple[list[Step], int]:
+def derivation(analysis: Analysis, model: FormulaModel, later: Sequence[Step]) -> tuple[list[Step], int]:
     """Return the steps, and the number of blocks that have too little downtime to get a step.
 
-    The blocks are derived from `idle`, the model without maintenance. The `later` steps follow them.
+    The blocks are derived from `model`, which is without maintenance. The `later` steps follow them.
     """
-    model = idle or analysis.model.formulas
     top = model.spec.resolve(model.architecture.body)
     digits = max(DIGITS, formats.digits_to_tell(analysis.model.top.down, model.architecture.target))
     inner = [item for item in model.structure.parts if isinstance(item, Block) and item is not top]
     journeys = model.architecture.journey_bodies.values()
     inner = [block for block in inner if block not in journeys]
-    groups = [block for block in inner if block.kind != "series"]
-    series = [each for each in inner if each.kind == "series" and (len(each.parts) > 1 or each.ride_through)]
+    groups = [block for block in inner if block.is_group]
+    series = [each for each in inner if not each.is_group and (len(each.parts) > 1 or each.ride_through)]
     chosen = [*_largest(model, groups, _MOST_GROUPS), *_largest(model, series, _MOST_SERIES)]
     chosen.sort(key=lambda each: model.structure.parts[each[1][0]].down.number)
     steps = [_naming_identical_blocks(model, step, blocks[1:]) for step, blocks in chosen]
@@ -123,9 +123,7 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
         terms = _group_terms(model, group, sheet)
         if len(terms) > 1 and not hidden:
             sheet.derive("In all", "U", total(terms), state.down)
-        text = f"{describe_group(block)}."
-        if block.failover and block.failover.mode == "leader":
-            text += " Only the leader's failure starts a failover, so only one member's failures count."
+        text = f"{describe_group(block)}.{_note_on(block.failover.mode) if block.failover else ''}"
     else:
         text = "Every part must be up." if hidden else _series(model, block, sheet, is_exact=not is_shared)
     if hidden:
@@ -136,7 +134,16 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
     return Step(title, text, tuple(sheet.equations))
 
 
-def _group_terms(model: FormulaModel, group: Group, sheet: Worksheet) -> list[Symbol]:
+def _note_on(mode: Mode) -> str:
+    match mode:
+        case "leader":
+            return " Only the leader's failure starts a failover, so only one member's failures count."
+        case "cluster" | "active-standby" | "active-active":
+            return ""
+    assert_never(mode)
+
+
+def _group_terms(model: FormulaModel, group: GroupNodes, sheet: Worksheet) -> list[Symbol]:
     """Add a group's equations to the sheet, and return the unavailabilities that add up to its own."""
     terms = FailureEquations(model, group, sheet).terms()
     if group.block.failover:
@@ -205,8 +212,7 @@ def _series(model: FormulaModel, block: Block, sheet: Worksheet, *, is_exact: bo
 
 def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
     model, cuts = analysis.model, analysis.cut_sets.likeliest[:_MOST_TERMS]
-    structure = model.structure
-    if not cuts or not (structure.shared or any(block.common_cause for block in structure.groups)):
+    if not cuts or not (model.design.shared or any(g.stated.common_cause for g in model.design.groups)):
         return
     sheet = Worksheet(digits)
     texts = labels_of(model.spec).phrases([cut.text for cut in cuts], 90)
@@ -215,7 +221,9 @@ def _shared_parts_step(analysis: Analysis, digits: int) -> Iterator[Step]:
         meaning = f"the sum of the next {formats.counted(len(rest), 'way')} to go down"
         terms.append(symbol("P_rest", sum(cut.probability for cut in rest), meaning, digits=digits))
     sheet.derive("Leading cut sets", "U", total(terms), model.top.down)
-    claimed, real = map(formats.downtime, (assuming_independence(model), analysis.metrics.causes["failure"]))
+    claimed, real = map(
+        formats.downtime, (assuming_independence(model.design), analysis.metrics.causes["failure"])
+    )
     outcome = f"claim {claimed} a year from failures alone, where the model gives {real}"
     text = (
         "Some parts fail together, so no simple formula is exact. The model takes the whole structure into "

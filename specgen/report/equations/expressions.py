@@ -12,8 +12,8 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, local
 from functools import reduce
 from typing import Literal, NamedTuple
 
-from specgen.formats import duration, is_too_small
-from specgen.spec.types import HOURS_PER_YEAR
+from specgen.support.formats import duration, is_too_small
+from specgen.support.units import HOURS_PER_YEAR
 
 Operator = Literal["+", "-", "*", "/", "^", "choose", "falling", "log", "decay", "floor"]
 

@@ -1,25 +1,19 @@
 """Derives what each maintenance task costs, and adds that to an architecture's other downtime.
 
 A task costs time in three ways: its steps stop the service, users wait for its switchovers, and failures find
-fewer spares while it runs. Where no closed form comes near the model's value, the line says so and takes a
-time from the model instead.
+fewer spares while it runs. Where there is no closed form, the line takes the
+model's value.
 """
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from statistics import fmean
 
-from specgen import formats
-from specgen.analysis.explanation import every_part
-from specgen.analysis.labels import labels_of
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.maintenance.costs import TaskCost
+from specgen.design.parts import members_of, parts_under
+from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.model import Model
-from specgen.engine.scope import NeedsSampling
-from specgen.engine.tree.nodes import NEVER, Group
+from specgen.engine.task_costs import TaskCost
+from specgen.engine.terms.maintenance import Exposure, exposures, switchovers
 from specgen.report.equations.expressions import (
-    NOTABLE_DEVIATION,
     Expression,
     Operation,
     Step,
@@ -31,21 +25,12 @@ from specgen.report.equations.expressions import (
     total,
 )
 from specgen.report.equations.groups.failures import MOST_SPARES
+from specgen.spec.labels import labels_of
 from specgen.spec.types import Block
+from specgen.support import formats
 
 _MOST_TASKS, _MOST_GROUPS = 6, 4
 _NEGLIGIBLE = 0.005  # as a share of the figure that a term is part of
-
-
-def without_maintenance(model: Model) -> FormulaModel:
-    """Return the model that the steps before those of maintenance derive."""
-    tasks = model.spec.tasks_of(model.architecture.body)
-    if model.method == "sampled" or all(task.excluded is not None for task in tasks):
-        return model.formulas
-    try:
-        return FormulaModel(replace(model.spec, maintenance={}), model.architecture, every_part)
-    except NeedsSampling:
-        return FormulaModel(model.spec, model.architecture, every_part, rigour="simplified")
 
 
 def maintenance_steps(model: Model, idle: FormulaModel, costs: Sequence[TaskCost]) -> list[Step]:
@@ -83,9 +68,6 @@ class _Task:
         self._idle, self._cost, self._task, self._sheet = idle, cost, cost.task, Worksheet()
         self._period = hours("P", cost.task.every.value, "time from one run to the next")
         self._step = hours("t", cost.task.takes.value, "time for one step")
-        self._at_once = cost.task.at_once or cost.copies
-        groups = idle.structure.groups
-        self._groups = [groups[block] for block in cost.spares_left if block in groups][:_MOST_GROUPS]
 
     def step(self, name: str) -> Step:
         cost = self._cost
@@ -96,8 +78,8 @@ class _Task:
         ]
         parts = [part for part in parts if part[2] > _NEGLIGIBLE * cost.downtime]
         terms = [
-            self._line(label, own if parts[1:] else name, down, formulas, what)
-            for label, own, down, formulas, what in parts
+            self._line(label, own if parts[1:] else name, down, formula, what)
+            for label, own, down, formula, what in parts
         ]
         if parts[1:]:
             self._sheet.derive("In all", name, total(terms), cost.downtime)
@@ -106,71 +88,55 @@ class _Task:
         )
         return Step(f"Maintenance: {formats.short(self._task.name)}", text, tuple(self._sheet.equations))
 
-    def _line(self, label: str, name: str, down: float, formulas: Iterable[Expression], what: str) -> Symbol:
-        """Use the first of the formulas that gives the model's value."""
-        for formula in formulas:
-            if math.isclose(Worksheet().derive("", "", formula).value, down, rel_tol=NOTABLE_DEVIATION):
-                return self._sheet.derive(label, name, formula, down)
-        meaning = f"mean time for which one run {what}, in the model"
-        time = hours(f"W_{len(self._sheet.equations) + 1}", down * self._task.every.value, meaning)
-        return self._sheet.derive(label, name, time / self._period)
+    def _line(self, label: str, name: str, down: float, formula: Expression | None, what: str) -> Symbol:
+        if formula:
+            return self._sheet.derive(label, name, formula, down)
+        meaning = f"share of time for which the task {what}, in the model"
+        return self._sheet.derive(label, name, symbol(f"W_{len(self._sheet.equations) + 1}", down, meaning))
 
-    def _stops(self) -> Iterator[Expression]:
+    def _stops(self) -> Expression | None:
+        if not (count := self._cost.run.stopping_steps):
+            return None
         stopped = [block for block, left in self._cost.spares_left.items() if left < 0]
         restore = max((each.restore_time.value for each in stopped if each.restore_time), default=0.0)
-        count = round((self._cost.outright * self._task.every.value - restore) / self._task.takes.value)
-        if 0 < count <= self._cost.steps:
-            time = symbol("j", count, "steps that stop the service") * self._step
-            yield (time + hours("R", restore, "restore time") if restore else time) / self._period
+        time = (
+            symbol("j", int(count) if count.is_integer() else count, "steps that stop a user's service")
+            * self._step
+        )
+        return (time + hours("R", restore, "restore time") if restore else time) / self._period
 
-    def _switchovers(self) -> Iterator[Expression]:
+    def _switchovers(self) -> Expression | None:
         waits = []
-        for number, group in enumerate(self._groups, 1):
-            block, stated = group.block, self._task.switchover
-            if block.failover and self._cost.spares_left[block] >= 0:
-                time = stated.value if stated else fmean(each.value for each in block.failover.times)
-                count = 1 if block.is_shared_out else math.ceil(block.counted / self._at_once)
-                meaning = f"number and length of a user's switchovers in {self._name(block)}"
-                wait: Expression = symbol(f"S_{number}", time, meaning, "h")
-                hidden = block.ride_through.value if block.ride_through else 0.0
-                if hidden:
-                    wait -= hours(f"B_{number}", hidden, f"ride-through of {self._name(block)}")
-                waits += [symbol(f"k_{number}", count, meaning) * wait] if time > hidden else []
-        if waits:
-            yield total(waits) / self._period
+        for number, each in enumerate(switchovers(self._idle, self._cost), 1):
+            meaning = f"number and length of a user's switchovers in {self._name(each.block)}"
+            wait: Expression = symbol(f"S_{number}", each.hours, meaning, "h")
+            if each.hidden:
+                wait -= hours(f"B_{number}", each.hidden, f"ride-through of {self._name(each.block)}")
+            waits.append(symbol(f"k_{number}", each.number, meaning) * wait)
+        return total(waits) / self._period if self._has_closed_form(len(waits)) else None
 
-    def _failures(self) -> Iterator[Expression]:
-        groups = [
-            (number, group)
-            for number, group in enumerate(self._groups, 1)
-            if 0 <= self._cost.spares_left[group.block] <= MOST_SPARES
-        ]
-        if groups:
-            yield self._step / self._period * total(self._while_out(*each) for each in groups)
+    def _failures(self) -> Expression | None:
+        groups = [each for each in exposures(self._idle, self._cost) if each.spares_left <= MOST_SPARES]
+        if not self._has_closed_form(len(groups)) or any(each.block.restore_time for each in groups):
+            return None
+        return self._step / self._period * total(self._while_out(*each) for each in enumerate(groups, 1))
 
-    def _while_out(self, number: int, group: Group) -> Expression:
+    def _has_closed_form(self, groups: int) -> bool:
+        """The forms add up a few groups, each of which all users need."""
+        design = self._idle.design
+        nested = (parts_under(*members_of(group)) for group in design.groups if group.stated.spares)
+        is_covered = any(part.stated in self._cost.spares_left for parts in nested for part in parts)
+        return 0 < groups <= _MOST_GROUPS and not design.journeys and not is_covered
+
+    def _while_out(self, number: int, group: Exposure) -> Expression:
         """Return the steps in a group, times its chance of being down during one of them."""
-        block, state = group.block, self._idle.steady_state
-        name, left = self._name(block), self._cost.spares_left[block]
-        out = block.spares - left
-        steps = symbol(f"j_{number}", math.ceil(block.size / out), f"steps in {name}")
-        members = symbol(f"n_{number}", block.size - out, f"members of {name} that stay in service")
-        places = [each for each in group.domains if each.node is not NEVER]
-        # A place that holds more copies than there are spares left takes the group down by itself.
-        fatal = [each for each in places if group.copy and each.size > max(1, left)]
-        down = state(group.copy or NEVER).down
-        down += sum(state(each.node).down * each.size for each in places if each not in fatal) / block.size
-        if group.queue:
-            down = fmean(each.figures.unavailability for each in group.queue.members)
-        q = symbol(f"q_{number}", down, f"unavailability of a member of {name}")
+        name, left = self._name(group.block), group.spares_left
+        members = symbol(f"n_{number}", group.in_service, f"members of {name} that stay in service")
+        q = symbol(f"q_{number}", group.member_down, f"unavailability of a member of {name}")
         chance = Operation("choose", (members, constant(left + 1))) * q ** (left + 1) if left else members * q
-        if fatal:
-            chance += symbol(
-                f"z_{number}",
-                sum(state(each.node).down for each in fatal),
-                f"a zone or host of {name} is down",
-            )
-        return steps * chance
+        if group.fatal_places_down:
+            chance += symbol(f"z_{number}", group.fatal_places_down, f"a zone or host of {name} is down")
+        return symbol(f"j_{number}", group.steps, f"steps in {name}") * chance
 
     def _name(self, block: Block) -> str:
         return labels_of(self._idle.spec).short_name(block)

@@ -1,6 +1,5 @@
 """Turns the steps of a derivation into the records that the templates show."""
 
-from specgen import formats
 from specgen.report.equations.expressions import NOTABLE_DEVIATION, Equation, Step, Symbol, symbols_in
 from specgen.report.equations.notation import (
     HTML,
@@ -14,6 +13,7 @@ from specgen.report.equations.notation import (
     with_script_digits,
 )
 from specgen.report.view import Definition, EquationView, Formula, StepView
+from specgen.support import formats
 
 _LONGEST_LINE = 112  # in characters of plain text
 

@@ -4,15 +4,15 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
+from specgen.analysis.findings import Analysis
 from specgen.analysis.optimization import SearchResult
-from specgen.analysis.prose.findings import miss_chance, period, title
 from specgen.analysis.window_risk.distribution import WindowDowntime
 from specgen.report.fonts import text_width
 from specgen.report.view import Bar, BarChart, Curve, Span, Tick
-from specgen.spec.types import HOURS_PER_YEAR
+from specgen.spec.labels import labels_of
+from specgen.support import formats
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.wording.findings import miss_chance, period, title
 
 Scale = Callable[[float], float]
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from specgen.analysis.labels import labels_of
 from specgen.engine.model import Model
 from specgen.report.figures.layout import Drawing, draw
 from specgen.report.figures.mermaid import flowchart
 from specgen.report.figures.outline import Item, OutlineBuilder, TooManyBoxes, in_words
+from specgen.spec.labels import labels_of
 from specgen.spec.types import Block, Member
 
 _WIDTH, _TALLEST = 654, 425
@@ -37,7 +37,7 @@ def diagrams(model: Model) -> tuple[list[Diagram], int]:
         block = max(closed, key=builder.unavailability)
         found.append(_diagram(builder, block, labels_of(model.spec).short_name(block)))
         waiting |= builder.closed
-    blocks = [item for item in model.structure.parts if isinstance(item, Block)]
+    blocks = list({part.stated for part in model.design.parts if isinstance(part.stated, Block)})
     if journeys:  # the body is only a list of them
         blocks = [block for block in blocks if block is not model.architecture.body and block not in journeys]
     return found, sum(block not in builder.shown_open for block in blocks)

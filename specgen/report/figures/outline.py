@@ -3,11 +3,10 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from specgen import formats
-from specgen.analysis.labels import labels_of
 from specgen.engine.model import Model
-from specgen.engine.queries.findings import single_points_of_failure
+from specgen.spec.labels import labels_of
 from specgen.spec.types import Block, Component, Member
+from specgen.support import formats
 
 _MOST_BOXES = 70
 _MOST_CHIPS = 6
@@ -42,8 +41,9 @@ class Item:
 class OutlineBuilder:
     def __init__(self, model: Model) -> None:
         self._model, self._spec, self._labels = model, model.spec, labels_of(model.spec)
-        self._single_points = set(single_points_of_failure(model.structure))
+        self._single_points = set(model.single_points)
         self._journeys = model.architecture.journey_bodies
+        self._needed = {part.stated for part in (*model.design.parts, *model.design.journeys.values())}
         self._opened: set[Block] = set()
         self._boxes = self._most = 0
         self.closed: dict[Block, None] = {}  # what the last outline showed without its inside
@@ -55,13 +55,13 @@ class OutlineBuilder:
         journey = next((name for name, body in self._journeys.items() if body is member), None)
         if journey is None:
             return self._item(member, depth)
-        self._single_points = set(single_points_of_failure(self._model.journeys[journey].structure))
+        self._single_points = set(self._model.journeys[journey].single_points)
         whole = self._item(member, depth + 1)
         label = self._labels.short_name(member)
         inner = whole.members[0]
         if inner.kind == "series" and not inner.label:  # one frame is enough for both
             whole = replace(inner, attached=inner.attached + whole.attached)
-        self._single_points = set(single_points_of_failure(self._model.structure))
+        self._single_points = set(self._model.single_points)
         return replace(whole, label=label, brief_label=formats.short(label, 24))
 
     def keep(self) -> None:
@@ -69,8 +69,7 @@ class OutlineBuilder:
         self.shown_open |= self._opened
 
     def unavailability(self, item: Component | Block) -> float:
-        part = self._model.structure.parts.get(item)
-        if isinstance(item, Component) or part is None:
+        if isinstance(item, Component) or item not in self._needed:
             return item.figures.unavailability if isinstance(item, Component) else 0.0
         return self._model.of_block(item).down
 
@@ -87,7 +86,7 @@ class OutlineBuilder:
             (*(self._item(each, depth - 1) for each in members), *_more(len(item.members) - len(members))),
             self._attached(item),
             item.size if item.kind == "replicas" else 1,
-            is_shared=item in self._model.structure.shared,
+            is_shared=item in self._model.design.shared,
             brief_label=self._labels.shortened(item.name or "", 24),
         )
 
@@ -96,7 +95,7 @@ class OutlineBuilder:
         if self._boxes > _MOST_BOXES:
             raise TooManyBoxes
         item = self._spec.resolve(member)
-        if isinstance(item, Block) and item in self._model.structure.parts:  # and not only optional
+        if isinstance(item, Block) and item in self._needed:  # and not only optional
             self.closed[item] = None
         return Item(
             "component" if isinstance(item, Component) else "closed",
@@ -109,7 +108,7 @@ class OutlineBuilder:
             ),
             attached=self._attached(item) if isinstance(item, Component) and not is_chip else (),
             is_single_point=not self._single_points.isdisjoint(self._within(member)),
-            is_shared=item in self._model.structure.shared,
+            is_shared=item in self._model.design.shared,
         )
 
     def _within(self, member: Member) -> list[Component | Block]:

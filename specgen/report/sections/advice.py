@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from specgen import formats
 from specgen.analysis.advice.trials import Change
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
-from specgen.analysis.prose import advice as advice_prose
+from specgen.analysis.findings import Analysis
 from specgen.report.tables import columns, left_out, row, sentences, verdict_cell
 from specgen.report.view import Cell, Table
+from specgen.spec.labels import labels_of
+from specgen.support import formats
+from specgen.wording import advice as advice_prose
 
 _MOST_HARMFUL = 3
 

@@ -4,11 +4,6 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from specgen import formats
-from specgen.analysis.explanation import Explanation
-from specgen.analysis.labels import labels_of
-from specgen.analysis.names import name_of
-from specgen.messages import printable
 from specgen.report import tables
 from specgen.report.equations.components import component_step
 from specgen.report.equations.derivation import describe_group
@@ -16,9 +11,13 @@ from specgen.report.equations.expressions import Step, symbols_in
 from specgen.report.equations.step_views import step_view
 from specgen.report.tables import columns, row
 from specgen.report.view import Appendix, Cell, Column, Described, Table
+from specgen.spec.labels import labels_of, name_of
+from specgen.spec.stated import other_values
 from specgen.spec.types import Block, Component, Incident, MaintenanceTask, Quantity, Spec
-from specgen.stated import other_values
-from specgen.version import VERSION
+from specgen.support import formats
+from specgen.support.messages import printable
+from specgen.support.version import VERSION
+from specgen.wording.explanation import Explanation
 
 _ASSUMED = " (assumed: the default)"
 _WORDED_SPEC_KEYS = ("target", "proposed", "window", "max_miss_probability", "downtime_cost", "currency")
@@ -54,11 +53,7 @@ def appendix(explanation: Explanation) -> Appendix:
         _inputs(spec, alike),
         _groups(
             spec,
-            [
-                each
-                for each in used
-                if isinstance(each, Block) and (each.kind != "series" or each.ride_through)
-            ],
+            [each for each in used if isinstance(each, Block) and (each.is_group or each.ride_through)],
         ),
         _settings(spec),
         [
@@ -176,7 +171,7 @@ def _inputs(spec: Spec, alike: Iterable[Sequence[Component]]) -> Table:
 
 
 def _group_settings(spec: Spec, block: Block) -> str:
-    facts = ["all needed" if block.kind == "series" else describe_group(block)]
+    facts = [describe_group(block) if block.is_group else "all needed"]
     if failover := block.failover:
         owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
         facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]

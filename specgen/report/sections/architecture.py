@@ -1,12 +1,8 @@
 """The section on one architecture: its diagram and its findings."""
 
-from specgen import formats
 from specgen.analysis.cut_sets.listing import CutSet
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
-from specgen.analysis.prose import advice as advice_prose
-from specgen.analysis.prose import findings as prose
-from specgen.engine.optional_parts import has_optional_parts
+from specgen.analysis.findings import Analysis
+from specgen.engine.degraded import has_optional_parts
 from specgen.report import tables
 from specgen.report.figures import charts
 from specgen.report.figures.diagrams import diagrams
@@ -15,7 +11,11 @@ from specgen.report.sections.derivations import Derivation
 from specgen.report.sections.subject import Subject
 from specgen.report.tables import METRIC_TITLES, columns, left_out, metric_cells, row, sentences
 from specgen.report.view import ArchitectureView, Cell, Table
-from specgen.spec.types import HOURS_PER_YEAR
+from specgen.spec.labels import labels_of
+from specgen.support import formats
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.wording import advice as advice_prose
+from specgen.wording import findings as prose
 
 _MOST_ROWS, _MOST_BLOCKS = 8, 12
 _MOST_FAILURE_MODES = 12
@@ -29,9 +29,7 @@ def architecture_view(
     most = _MOST_ROWS if spec.is_judged(architecture.name) else _MOST_ROWS_OF_AN_ALTERNATIVE
     most_modes = _MOST_FAILURE_MODES if spec.is_judged(architecture.name) else most
     figures, closed = diagrams(analysis.model)
-    is_brief = subject.is_brief and not spec.is_judged(architecture.name)
-    curves = [] if is_brief else [charts.sensitivity_curve(analysis), charts.window_curve(analysis)]
-    nothing = Table([], [])
+    curves = [charts.sensitivity_curve(analysis), charts.window_curve(analysis)]
     return ArchitectureView(
         anchor=subject.anchor(analysis),
         number=number,
@@ -48,24 +46,24 @@ def architecture_view(
         blocks=_blocks(analysis, derived),
         contributors=_contributors(analysis, most),
         cut_sets=_cut_sets(analysis, most),
-        changes=nothing if is_brief else advice.single_changes(analysis, most),
+        changes=advice.single_changes(analysis, most),
         sufficiency=advice_prose.sufficiency(analysis),
         sufficient=[change.text for change in analysis.improvements.sufficient or ()],
         curves=[curve for curve in curves if curve],
         risk=sentences(prose.risk(analysis), prose.window(analysis)),
         ranges=prose.ranges(analysis),
-        tornado=None if is_brief else charts.tornado(analysis),
+        tornado=charts.tornado(analysis),
         steps=derived.steps,
         steps_note=derived.note,
-        floor=None if is_brief and analysis.passes else advice_prose.floor(analysis),
+        floor=advice_prose.floor(analysis),
         sufficient_changes=advice.sufficient_changes(analysis, most),
         plan=advice.plan(analysis),
         plan_summary=advice_prose.plan(analysis),
         is_focus=analysis is subject.focus,
         correction=derived.correction,
-        failure_modes=nothing if is_brief else failure_modes.table(analysis, most_modes),
+        failure_modes=failure_modes.table(analysis, most_modes),
         degraded=prose.degraded(analysis),
-        has_optional_parts=has_optional_parts(spec, architecture),
+        has_optional_parts=has_optional_parts(analysis.model.design),
     )
 
 

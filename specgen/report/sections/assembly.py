@@ -3,7 +3,6 @@
 from pathlib import Path
 from string import ascii_uppercase
 
-from specgen import formats
 from specgen.report.sections import (
     choices,
     comparison,
@@ -19,6 +18,7 @@ from specgen.report.sections.derivations import derivations
 from specgen.report.sections.subject import Subject
 from specgen.report.sections.summary import summary
 from specgen.report.view import Report, Section
+from specgen.support import formats
 
 # The sections between page 1 and the architectures, in order. One that returns None is left out.
 _SECTIONS = (

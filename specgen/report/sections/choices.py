@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
+from specgen.analysis.findings import Analysis
 from specgen.analysis.optimization import SearchResult
-from specgen.analysis.prose import findings as prose
-from specgen.analysis.prose import search as search_prose
 from specgen.report.figures.charts import frontier_curve
 from specgen.report.sections.subject import Subject
 from specgen.report.tables import left_out, row, sentences
 from specgen.report.view import Cell, Column, Curve, Section, Table
-from specgen.spec.rewriting import Design
+from specgen.spec.labels import labels_of
+from specgen.spec.rewriting import StatedDesign
+from specgen.support import formats
+from specgen.wording import findings as prose
+from specgen.wording import search as search_prose
 
 _MOST_ARCHITECTURES, _MOST_ROWS, _MOST_CHOICES = 4, 8, 16
 
@@ -35,7 +35,7 @@ def section(subject: Subject) -> Section | None:
 
 
 def _view(analysis: Analysis, result: SearchResult, *, has_title: bool) -> ChoicesView:
-    design = Design(analysis.model.spec, analysis.model.architecture)
+    design = StatedDesign(analysis.model.spec, analysis.model.architecture)
     more = None if result.proven else "The command 'specgen optimize' searches for longer."
     return ChoicesView(
         prose.title(analysis) * has_title,
@@ -46,7 +46,7 @@ def _view(analysis: Analysis, result: SearchResult, *, has_title: bool) -> Choic
     )
 
 
-def _choices(design: Design, result: SearchResult) -> Table:
+def _choices(design: StatedDesign, result: SearchResult) -> Table:
     stated, best = result.stated.choices, result.best.choices if result.best else {}
     labels = sorted({**stated, **best}, key=lambda label: stated.get(label) == best.get(label))
     rows = []
@@ -59,7 +59,7 @@ def _choices(design: Design, result: SearchResult) -> Table:
     )
 
 
-def _frontier(design: Design, result: SearchResult) -> Table:
+def _frontier(design: StatedDesign, result: SearchResult) -> Table:
     spec, target = design.spec, design.architecture.target
     shown = search_prose.sample(result, _MOST_ROWS)
     texts = labels_of(spec).phrases([search_prose.differences(result.stated, each) for each in shown], 150)

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import findings as prose
+from specgen.analysis.findings import Analysis
 from specgen.report import tables
 from specgen.report.figures import charts
 from specgen.report.sections.subject import Subject, verdict_cell
 from specgen.report.tables import columns, row
 from specgen.report.view import Cell, Column, Comparison, Section, Table
+from specgen.support import formats
+from specgen.wording import findings as prose
 
 if TYPE_CHECKING:
     from specgen.simulation.simulator import SimulationResult

@@ -3,15 +3,16 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import findings as prose
+from specgen.analysis.findings import Analysis
+from specgen.engine.terms.maintenance import without_maintenance
 from specgen.report import tables
 from specgen.report.equations.derivation import derivation, sampling_step
 from specgen.report.equations.joint_failovers import correction
-from specgen.report.equations.maintenance import maintenance_steps, without_maintenance
+from specgen.report.equations.maintenance import maintenance_steps
 from specgen.report.equations.step_views import step_view
 from specgen.report.sections.subject import Subject
 from specgen.report.view import StepView
+from specgen.wording import findings as prose
 
 _NOTATION = "F and U are shares of time down, and C(a, b) counts the ways to choose b of a."
 _MAINTENANCE_LAST = "The blocks are derived without maintenance, which is added after them."

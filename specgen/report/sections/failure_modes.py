@@ -1,10 +1,10 @@
 """The table of failure modes and effects of one architecture."""
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.prose import failure_modes as failure_mode_prose
+from specgen.analysis.findings import Analysis
 from specgen.report import tables
 from specgen.report.view import Cell, Column, Table
+from specgen.support import formats
+from specgen.wording import failure_modes as failure_mode_prose
 
 _NOTE = (
     "Each loss is taken by itself, with the worst first. A failover is taken to succeed and to hit the user."

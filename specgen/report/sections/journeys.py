@@ -2,15 +2,16 @@
 
 from typing import NamedTuple
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import distinct_labels, labels_of
-from specgen.analysis.prose import findings as prose
-from specgen.analysis.prose import journeys as journey_prose
+from specgen.analysis.findings import Analysis
+from specgen.analysis.verdict import failing_journeys
 from specgen.report import tables
 from specgen.report.sections.subject import Subject
 from specgen.report.tables import columns, row
 from specgen.report.view import Cell, Section, Table
+from specgen.spec.labels import distinct_labels, labels_of
+from specgen.support import formats
+from specgen.wording import findings as prose
+from specgen.wording import journeys as journey_prose
 
 _MOST_JOURNEYS, _MOST_COLUMNS, _MOST_COMPONENTS, _MOST_MATRICES = 30, 6, 10, 3
 _LEAD = (
@@ -43,7 +44,7 @@ def section(subject: Subject) -> Section | None:
 
 def _in_order(analysis: Analysis) -> list[str]:
     """Those that miss their target come first."""
-    failing = [check.journey for check in journey_prose.failing_journeys(analysis.judgement)]
+    failing = [check.journey for check in failing_journeys(analysis.judgement)]
     return list(dict.fromkeys([*filter(None, failing), *analysis.metrics.journeys]))
 
 

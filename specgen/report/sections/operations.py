@@ -5,22 +5,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import distinct_labels, labels_of
-from specgen.analysis.prose import findings as prose
-from specgen.engine.maintenance.costs import TaskCost
-from specgen.messages import listed
+from specgen.analysis.findings import Analysis
+from specgen.engine.task_costs import TaskCost
 from specgen.report import tables
 from specgen.report.sections.subject import Subject
 from specgen.report.tables import row
 from specgen.report.view import Cell, Column, Row, Section, Table
-from specgen.spec.types import HOURS_PER_YEAR, Incident
+from specgen.spec.labels import distinct_labels, labels_of
+from specgen.spec.types import Incident
+from specgen.support import formats
+from specgen.support.messages import listed
+from specgen.support.units import HOURS_PER_YEAR
+from specgen.wording import findings as prose
 
 _MOST_INCIDENTS, _MOST_TASKS, _MOST_GROUPS = 12, 24, 3
 
 
-class Part(NamedTuple):
+class Subsection(NamedTuple):
     title: str
     lead: str
     table: Table
@@ -42,7 +43,7 @@ def excluded_in_brief(analysis: Analysis) -> str | None:
     )
 
 
-def _incidents(subject: Subject) -> list[Part]:
+def _incidents(subject: Subject) -> list[Subsection]:
     """List the incidents of the first architecture that has any, and then those that only others have."""
     holders = [(each, found) for each in _focus_first(subject) if (found := _incidents_of(each))]
     if not holders:
@@ -65,7 +66,7 @@ def _incidents(subject: Subject) -> list[Part]:
         tables.left_out(len(every) - _MOST_INCIDENTS, "more incident"),
     )
     title = "Incidents by phase" if has_phases else "Incidents"
-    return [Part(title, _incidents_lead(analysis, own), Table(titles, rows, " ".join(notes)))]
+    return [Subsection(title, _incidents_lead(analysis, own), Table(titles, rows, " ".join(notes)))]
 
 
 def _focus_first(subject: Subject) -> list[Analysis]:
@@ -127,7 +128,7 @@ def _costs(subject: Subject, *, excluded: bool) -> list[tuple[Analysis, TaskCost
     ]
 
 
-def _tasks(subject: Subject) -> list[Part]:
+def _tasks(subject: Subject) -> list[Subsection]:
     if not (costs := _costs(subject, excluded=False)):
         return []
     first = costs[0][0]
@@ -147,16 +148,20 @@ def _tasks(subject: Subject) -> list[Part]:
     if optional := [task.name for task in held if task not in needed and task.excluded is None]:
         note += f" Work on optional parts ({listed(optional)}) counts as degraded time, and is not listed."
     effects = [_effect(*each) for each in costs]
-    return [Part("Maintenance tasks", lead, _task_table(subject, costs, "While it runs", effects, note))]
+    return [
+        Subsection("Maintenance tasks", lead, _task_table(subject, costs, "While it runs", effects, note))
+    ]
 
 
-def _excluded_tasks(subject: Subject) -> list[Part]:
+def _excluded_tasks(subject: Subject) -> list[Subsection]:
     if not (costs := _costs(subject, excluded=True)):
         return []
     lead = "Users feel these tasks, but they do not count against the target. No other figure includes them."
     reasons = [Cell(cost.task.excluded or "") for _, cost in costs]
     note = "Each figure is the downtime that the task would add if it counted."
-    return [Part("Excluded tasks", lead, _task_table(subject, costs, "Why it is excluded", reasons, note))]
+    return [
+        Subsection("Excluded tasks", lead, _task_table(subject, costs, "Why it is excluded", reasons, note))
+    ]
 
 
 def _task_table(

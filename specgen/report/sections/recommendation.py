@@ -1,12 +1,12 @@
 """The section that says which design to choose, and what to change in it."""
 
-from specgen.analysis.prose import advice as advice_prose
-from specgen.analysis.prose import findings as prose
-from specgen.analysis.prose import journeys as journey_prose
-from specgen.messages import listed
+from specgen.analysis.verdict import shortfall
 from specgen.report import tables
 from specgen.report.sections.subject import Subject
 from specgen.report.view import Section
+from specgen.support.messages import listed
+from specgen.wording import advice as advice_prose
+from specgen.wording import findings as prose
 
 
 def section(subject: Subject) -> Section | None:
@@ -32,7 +32,7 @@ def _decision(subject: Subject) -> str | None:
     if focus.passes:
         return f"{title} meets its target as it stands, so any change below is optional."
     why = "may miss its target too often" if focus.meets_own_target else "misses its target"
-    why = journey_prose.shortfall(focus.judgement) or why
+    why = shortfall(focus.judgement) or why
     return f"Do not approve {title} as it stands, because it {why}."
 
 

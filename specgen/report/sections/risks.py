@@ -1,8 +1,8 @@
 """The section on what could take the architecture of page 1 down, and how sure its figures are."""
 
-from specgen.analysis.prose import findings as prose
 from specgen.report.sections.subject import Subject
 from specgen.report.view import Section
+from specgen.wording import findings as prose
 
 
 def section(subject: Subject) -> Section | None:

@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
-from specgen.analysis.prose import losses as loss_prose
+from specgen.analysis.findings import Analysis
 from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.report import tables
 from specgen.report.sections.subject import Subject
 from specgen.report.view import Cell, Column, Row, Section, Table
+from specgen.spec.labels import labels_of, named
 from specgen.spec.types import Scenario, Spec
+from specgen.support import formats
+from specgen.wording import losses as loss_prose
 
 _LEAD = (
     "Each scenario starts with everything up. What it lists fails at once and stays down, and every failover "
@@ -55,7 +55,7 @@ def in_brief(analysis: Analysis) -> str | None:
     judgement, model = analysis.judgement, analysis.model
     if broken := judgement.broken_scenarios:
         why = loss_prose.summary(model.spec, model.architecture, broken[0])
-        return f"In {loss_prose.named('scenario', [broken[0].scenario.name])}, {why}."
+        return f"In {named('scenario', [broken[0].scenario.name])}, {why}."
     if not (count := len(judgement.scenarios)):
         return None
     found = [each.consequences for each in judgement.scenarios.values()]

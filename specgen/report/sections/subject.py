@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from specgen import formats
-from specgen.analysis.explanation import Analysis, Explanation
-from specgen.analysis.prose import findings as prose
-from specgen.analysis.prose import journeys as journey_prose
-from specgen.messages import quoted
+from specgen.analysis.findings import Analysis
+from specgen.analysis.verdict import failing_journeys
 from specgen.report import tables
 from specgen.report.view import Cell
+from specgen.support import formats
+from specgen.support.messages import quoted
+from specgen.wording import findings as prose
+from specgen.wording.explanation import Explanation
 
 if TYPE_CHECKING:
     from specgen.simulation.simulator import SimulationResult
@@ -23,7 +24,7 @@ def verdict_cell(analysis: Analysis) -> Cell:
     note = formats.short(target.text, 14) if target else ""
     if analysis.meets_own_target is False:
         return tables.verdict_cell(False, note)
-    if failing := journey_prose.failing_journeys(judgement):
+    if failing := failing_journeys(judgement):
         missed = [each for each in failing if not each.meets_target]
         where = f"in {formats.counted(len(missed or failing), 'journey')}"
         return Cell("✗ misses" if missed else "✗ too risky", "bad", where)
@@ -53,7 +54,6 @@ class Subject:
     explanation: Explanation
     simulations: "Mapping[str, SimulationResult]"  # empty without --verify
     has_fixed_layout: bool  # whether the user's templates allow only the parts that version 1 had
-    is_brief: bool = False  # whether the alternatives to a proposed design get only their main findings
 
     @cached_property
     def analyses(self) -> list[Analysis]:

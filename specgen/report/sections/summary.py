@@ -2,18 +2,18 @@
 
 from collections.abc import Sequence
 
-from specgen import formats
 from specgen.analysis.advice.trials import Change
-from specgen.analysis.explanation import Analysis
-from specgen.analysis.labels import labels_of
-from specgen.analysis.prose import advice as advice_prose
-from specgen.analysis.prose import findings as prose
+from specgen.analysis.findings import Analysis
 from specgen.report import tables
 from specgen.report.figures import charts
 from specgen.report.sections import journeys, operations, scenarios
 from specgen.report.sections.subject import Subject, verdict_cell
 from specgen.report.tables import columns, row
 from specgen.report.view import Figure, Summary, Table
+from specgen.spec.labels import labels_of
+from specgen.support import formats
+from specgen.wording import advice as advice_prose
+from specgen.wording import findings as prose
 
 _MOST_ARCHITECTURES = 12
 _MOST_DOUBTS, _MOST_JOURNEYS = 2, 5

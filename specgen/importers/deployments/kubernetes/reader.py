@@ -13,7 +13,7 @@ from specgen.importers.deployments.workloads import Deployment, Workload, guess_
 from specgen.importers.names import unused_name
 from specgen.importers.reading.documents import line_of, list_at, mapping_at, text_at, value_at
 from specgen.importers.reading.files import InputFile
-from specgen.messages import listed, quoted
+from specgen.support.messages import listed, quoted
 
 _WORKLOAD_KINDS = (
     *("Deployment", "StatefulSet", "DaemonSet", "ReplicaSet", "ReplicationController", "Pod"),

@@ -10,7 +10,7 @@ from specgen.importers.histories.impact import impact_of, keyword
 from specgen.importers.histories.spreadsheets.headers import rank, words_of
 from specgen.importers.histories.spreadsheets.table import Table
 from specgen.importers.histories.zones import zone_named
-from specgen.messages import SpecError, did_you_mean, listed, quoted
+from specgen.support.messages import SpecError, did_you_mean, listed, quoted
 
 _SAMPLE_ROWS = 500
 _BLANKS = {"", "n a", "na", "null", "nil", "nan", "nat", "none", "tbd", "unknown", "0001 01 01t00 00 00z"}

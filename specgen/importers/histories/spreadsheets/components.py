@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from specgen.importers.histories.spreadsheets.headers import words_of
 from specgen.importers.names import clean_name
-from specgen.messages import listed
+from specgen.support.messages import listed
 
 _LIST_SEPARATOR = re.compile(r"[,;|\n]")
 _PLACEHOLDERS = {"", "-", "–", "n/a"}

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from specgen.formats import counted
 from specgen.importers.histories import dates
 from specgen.importers.histories.impact import keyword
 from specgen.importers.histories.intervals import SECOND, Instant
@@ -23,8 +22,9 @@ from specgen.importers.histories.spreadsheets.lengths import LengthReader
 from specgen.importers.histories.spreadsheets.rows import split_rows
 from specgen.importers.histories.spreadsheets.table import Row, Table
 from specgen.importers.histories.zones import zone_named
-from specgen.messages import SpecError, listed, quoted
 from specgen.spec.numbers import BadValue
+from specgen.support.formats import counted
+from specgen.support.messages import SpecError, listed, quoted
 
 _CLOSED = {"resolved", "closed", "done", "completed", "fixed", "duplicate", "merged"}
 _ROUNDING = 90 * SECOND  # by which a duration may differ from its start and end, besides 5% of it

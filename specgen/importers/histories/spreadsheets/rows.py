@@ -7,7 +7,7 @@ from specgen.importers.histories.dates import is_spreadsheet_serial, looks_like_
 from specgen.importers.histories.impact import keyword
 from specgen.importers.histories.spreadsheets.columns import is_blank
 from specgen.importers.histories.spreadsheets.table import Row, Table
-from specgen.messages import quoted
+from specgen.support.messages import quoted
 
 _SUMMARY = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|average|mean|count)\b")
 

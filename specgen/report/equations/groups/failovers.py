@@ -5,10 +5,12 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.solving.outage_lengths import Lengths, OutageClass, scaled
-from specgen.engine.tree.nodes import NEVER, Cause, FailureDomain, Group, Node
-from specgen.report.equations.delays import detection, outages_of, time_left
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.solving.outage_lengths import Lengths, OutageClass, scaled
+from specgen.engine.formulas.tree.nodes import NEVER, FailureDomain, GroupNodes, Node
+from specgen.engine.steady_state import Cause
+from specgen.engine.terms.outages import outages_of, time_left
+from specgen.report.equations.delays import detection
 from specgen.report.equations.expressions import ONE, Expression, Symbol, Worksheet, hours, symbol, total
 from specgen.report.equations.groups.members import MOST_TERMS, Members
 
@@ -22,14 +24,15 @@ class _Start(NamedTuple):
 
 
 class FailoverEquations:
-    def __init__(self, model: FormulaModel, group: Group, sheet: Worksheet) -> None:
+    def __init__(self, model: FormulaModel, group: GroupNodes, sheet: Worksheet) -> None:
         assert group.block.failover
         self._model, self._group, self._block, self._sheet = model, group, group.block, sheet
+        self._roles = group.roles
         self._failover, self._members = group.block.failover, Members(model, group)
         stated = self._failover.detection_time
         self._detection_time = stated.value if stated else 0.0
         is_uniform = self._members.are_alike and len(self._failover.times) == 1
-        is_averaged = is_uniform or self._detection_time or self._block.counted > MOST_TERMS
+        is_averaged = is_uniform or self._detection_time or self._roles.active > MOST_TERMS
         self._weight, self._starts = self._average_start() if is_averaged else self._each_start()
 
     def terms(self) -> list[Symbol]:
@@ -66,13 +69,13 @@ class FailoverEquations:
     def _each_start(self) -> tuple[Expression, list[_Start]]:
         """Return how many times each start counts for one user, and a start for each member."""
         starts, has_own_times = [], len(self._failover.times) > 1
-        for index in (n for n in range(self._block.counted) if self._members.states[n].rate):
+        for index in (n for n in range(self._roles.active) if self._members.states[n].rate):
             name, meaning = "T", "failover time"
             if has_own_times:
                 name, meaning = f"T_{index + 1}", f"failover time when member {index + 1} fails"
             member, time = self._members.one(index), self._failover.time_of(index).value
             starts.append(_Start(member.m, member.r, hours(name, time, meaning)))
-        return 1 / self._members.count if self._block.is_shared_out else ONE, starts
+        return 1 / self._members.count if self._roles.is_shared_out else ONE, starts
 
     def _average_start(self) -> tuple[Expression, list[_Start]]:
         """Return the same as `_each_start`, with one average start for all members."""
@@ -80,8 +83,12 @@ class FailoverEquations:
         rates = [state.rate for state in members.states[: len(times)]]
         mean = fmean([each.value for each in times], rates if rates[1:] and sum(rates) > 0 else None)
         time = hours("T", mean, "failover time" + ", on average" * (len(times) > 1))
-        active = symbol("k", block.counted, "active members") if block.counted < block.size else members.count
-        weight = ONE if block.is_shared_out or block.counted == 1 else active
+        active = (
+            symbol("k", self._roles.active, "active members")
+            if self._roles.active < block.size
+            else members.count
+        )
+        weight = ONE if self._roles.is_shared_out or self._roles.active == 1 else active
         if (
             group.copy
             and group.overheads
@@ -109,15 +116,17 @@ class FailoverEquations:
         """Return the chance that the loss of a zone or host starts a failover that hits a given user."""
         if domain.size > self._block.spares:
             return 0.0
-        return domain.counted / self._block.size if self._block.is_shared_out else float(domain.counted > 0)
+        return domain.counted / self._block.size if self._roles.is_shared_out else float(domain.counted > 0)
 
     def _outages_that_count(self) -> list[OutageClass]:
         """Return the failures that start a failover for a given user, by their length."""
-        model, group, block = self._model, self._group, self._block
+        model, group = self._model, self._group
         if group.queue:
-            counted = self._members.states[: block.counted]
+            counted = self._members.states[: self._roles.active]
             return [OutageClass(each.rate, 0.0, each.mean_down) for each in counted if each.rate]
-        found = scaled(outages_of(model, group.copy or NEVER), 1 if block.is_shared_out else block.counted)
+        found = scaled(
+            outages_of(model, group.copy or NEVER), 1 if self._roles.is_shared_out else self._roles.active
+        )
         for domain in group.domains:
             found += scaled(outages_of(model, domain.node), self._weight_of(domain))
         return found

@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from itertools import combinations
 
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.solving.steady_state import any_down
-from specgen.engine.tree.nodes import NEVER, Group
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.tree.nodes import NEVER, GroupNodes
+from specgen.engine.steady_state import any_down
 from specgen.report.equations.expressions import (
     ONE,
     Expression,
@@ -25,7 +25,7 @@ MOST_SPARES = 50  # past this, no calculator holds the binomial coefficient
 
 
 class FailureEquations:
-    def __init__(self, model: FormulaModel, group: Group, sheet: Worksheet) -> None:
+    def __init__(self, model: FormulaModel, group: GroupNodes, sheet: Worksheet) -> None:
         self._model, self._group, self._block, self._sheet = model, group, group.block, sheet
         self._members = Members(model, group)
         self._n = self._members.count

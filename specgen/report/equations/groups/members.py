@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from specgen.analysis.labels import labels_of
-from specgen.engine.formula_model import FormulaModel
-from specgen.engine.solving.steady_state import SteadyState, any_down
-from specgen.engine.tree.nodes import NEVER, Group
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.tree.nodes import NEVER, GroupNodes
+from specgen.engine.steady_state import SteadyState, any_down
 from specgen.report.equations.expressions import Symbol, hours, symbol
+from specgen.spec.labels import labels_of
 
 MOST_TERMS = 6  # with more members than this, an average one stands for them all
 
@@ -22,8 +22,8 @@ class MemberSymbols(NamedTuple):
 class Members:
     """`states` has one entry for each failure domain, and `sizes` the number of members in it."""
 
-    def __init__(self, model: FormulaModel, group: Group) -> None:
-        self._model, self._block = model, group.block
+    def __init__(self, model: FormulaModel, group: GroupNodes) -> None:
+        self._model, self._block, self._roles = model, group.block, group.roles
         self.count = symbol("n", group.block.size, "members")
         if group.queue:
             figures = [member.figures for member in group.queue.members]
@@ -31,14 +31,14 @@ class Members:
                 SteadyState(each.unavailability, 1 - each.unavailability, each.frequency) for each in figures
             ]
             self.sizes = [1] * len(figures)
-            self._counted = [int(n < group.block.counted) for n in range(len(figures))]
+            self._counted = [int(n < self._roles.active) for n in range(len(figures))]
         else:
             copy = model.steady_state(group.copy or NEVER)
             self.states = [any_down([copy, model.steady_state(domain.node)]) for domain in group.domains]
             self.sizes = [domain.size for domain in group.domains]
             self._counted = [domain.counted for domain in group.domains]
         first = self.states[0]
-        self.are_alike = group.block.kind == "replicas" or all(
+        self.are_alike = group.block.is_replicated or all(
             math.isclose(each.down, first.down) and not abs(each.rate - first.rate) > 1e-9 * first.rate
             for each in self.states
         )
@@ -56,7 +56,7 @@ class Members:
 
     def average_active(self) -> MemberSymbols:
         """Return the average of the members whose failure starts a failover."""
-        has_standbys = self._block.counted < self._block.size
+        has_standbys = self._roles.active < self._block.size
         return self._average(self._counted, "an active member" if has_standbys else "a member")
 
     def _average(self, weights: Sequence[int], whose: str) -> MemberSymbols:

@@ -1,1 +1,0 @@
-"""Puts findings into sentences, so that `explain`, the gate and the report all say the same."""

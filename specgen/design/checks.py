@@ -1,0 +1,119 @@
+"""The errors and warnings that show only once an architecture has been resolved."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+
+from specgen.design.design import Design, resolve
+from specgen.design.parts import Group, Part, Unit, members_of, needed_by, places_of
+from specgen.design.resolver import too_large
+from specgen.design.timetables import Timetable
+from specgen.spec.choices import choices_in
+from specgen.spec.types import Incident, Spec
+from specgen.support import limits
+from specgen.support.formats import duration
+from specgen.support.messages import Message, SpecError, quoted, warning_at
+
+_ROUNDING = 1e-9
+
+
+def check(design: Design) -> None:
+    """Raise SpecError if the design cannot be solved by any method."""
+    if design.components.total() > limits.COMPONENTS:
+        raise too_large(design.architecture, f"{limits.COMPONENTS:,} components after replication")
+    errors = [_does_not_fit(design, each) for each in design.timetables.values() if not _fits(each)]
+    if crewed := [group for group in design.groups if group.stated.has_limited_crews]:
+        uses = Counter(used for part in design.parts for used in needed_by(part))
+        errors += [
+            Message(
+                group.stated.location,
+                "members that share repair crews must be plain components, used nowhere else and with no "
+                f"dependencies, but {fault}; change that, or write 'repair: parallel'",
+            )
+            for group in crewed
+            if (fault := next(_crew_faults(group, uses), None))
+        ]
+    if errors:
+        raise SpecError(errors)
+
+
+def _fits(timetable: Timetable) -> bool:
+    return timetable.steps * timetable.task.takes.value <= timetable.task.every.value * (1 + _ROUNDING)
+
+
+def _does_not_fit(design: Design, timetable: Timetable) -> Message:
+    task, steps = timetable.task, timetable.steps
+    text = (
+        f"maintenance task {quoted(task.name)} does not fit in its period: in architecture "
+        f"{quoted(design.architecture.name)} it needs {steps:,} step{'s' * (steps > 1)} of "
+        f"{task.takes.text}, which is {duration(steps * task.takes.value)}, but it runs every "
+        f"{task.every.text}; "
+        + ("raise 'at_once', " if steps > 1 else "")
+        + "shorten 'takes', or lengthen 'every'"
+    )
+    return Message(task.location, text)
+
+
+def _crew_faults(group: Group, uses: Counter[Part]) -> Iterator[str]:
+    if places_of(group):
+        yield "'across' gives them dependencies"
+    for member in members_of(group):
+        item = member.stated
+        name = quoted(item.name) if item.name else "a member"
+        if member.scope.common_causes:
+            yield "'common_cause' ties their failures together"
+        elif not isinstance(member, Unit):
+            yield f"{name} is a block"
+        elif isinstance(item, Incident):
+            yield f"{name} is an incident"
+        elif item.ride_through and item.ride_through.value:
+            yield f"{name} has its own 'ride_through'"
+        elif member.needs:
+            yield f"{name} has its own 'depends_on' (which can move to the group)"
+        elif member.stated.figures.frequency != 0 and not member.stated.figures.mttr > 0:
+            yield f"{name} has no mttr"
+        elif member.stated.figures.mttr == math.inf:
+            yield f"{name} is never repaired"
+        elif uses[member] > 1:
+            yield f"{name} is also used elsewhere"
+
+
+def warnings_on(design: Design) -> Iterator[Message]:
+    """Warn of what is both copied and used uncopied, which is seldom meant."""
+    copied = {part.stated for part in design.parts if part.scope is not design.outside}
+    both = [part for part in design.parts if part.scope is design.outside and part.stated in copied]
+    inner = {member.stated for part in both for member in members_of(part)}
+    for item in (part.stated for part in both):
+        if item.name and item not in inner:
+            text = (
+                f"architecture {quoted(design.architecture.name)} both copies {quoted(item.name)} and "
+                "uses it uncopied, so the copies count as other things; if all are one thing, use "
+                "'depends_on', and if not, give the uncopied one its own name"
+            )
+            yield warning_at(design.architecture.location, text)
+
+
+def most_copies(spec: Spec, name: str) -> int:
+    """Return the most copies that any architecture has of something with this name. Raises SpecError."""
+    copies = Counter[object]()
+    for architecture in spec.architectures.values():
+        for part in resolve(spec, architecture).named.get(name, ()):
+            copies[architecture, part.stated] += part.copies
+    return max(copies.values(), default=0)
+
+
+def loss_errors(spec: Spec) -> Iterator[Message]:
+    """Yield an error for each scenario that loses more copies than there are."""
+    own = (each for each in spec.scenarios.values() if each.location.path == spec.path)
+    counted = [(scenario, loss) for scenario in own for loss in scenario.lose if loss.copies]
+    if counted and any(choices_in(spec, each.body) for each in spec.architectures.values()):
+        return  # another option may have more copies
+    for scenario, loss in counted:
+        with suppress(SpecError):  # a design that is too large is refused when it is solved
+            if 0 < (most := most_copies(spec, loss.name)) < (loss.copies or 0):
+                text = (
+                    f"scenario {quoted(scenario.name)}: it loses {loss.copies:,} copies of "
+                    f"{quoted(loss.name)}, and no architecture has more than {most:,}; lower the count"
+                )
+                yield Message(loss.location, text)

@@ -1,0 +1,1 @@
+"""The formulas: a design as one fault tree, solved by closed forms and decision diagrams."""

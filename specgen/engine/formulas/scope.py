@@ -1,0 +1,141 @@
+"""Says which designs the formulas serve. All others are sampled.
+
+The formulas are known to be within 5% of the process for what is left. Each reason here is a pairing of
+features that would need a correction of its own, and `benchmarks/agreement.py` measures that none is missing.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from enum import Flag, auto
+from functools import reduce
+from operator import or_
+from typing import Literal, NamedTuple, assert_never
+
+from specgen.design.design import Design
+from specgen.design.parts import Parallel, Part, Replicas, Series, Unit, members_of, places_of
+from specgen.spec.types import Block, Component, Quantity
+from specgen.support.messages import quoted
+from specgen.support.recursion import Recursive, unwind
+
+MOST_ROLLED_REPLICAS = 12  # that maintenance takes out in turn, since each is then followed by itself
+_MOST_STEPS = 24  # of one task
+_MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
+_MOST_DOWN = 0.02  # the share of time for which a part may be down, before overheads overlap too much
+
+
+Rigour = Literal["strict", "lenient", "simplified"]
+"""A strict model keeps to the scope, and a lenient one goes as far beyond it as a tree can be built.
+
+A simplified model can be built for any design. It has no maintenance, and takes each failover and restore as
+independent of all else, as the classic closed forms do.
+"""
+
+
+class NeedsSampling(Exception):
+    """The formulas do not serve. The message is a clause that follows "the formulas do not serve where"."""
+
+
+def _is_set(quantity: Quantity | None) -> bool:
+    return bool(quantity and quantity.value)
+
+
+class _Feature(Flag):
+    RESTORE = auto()
+    FAILOVER = auto()
+    LATE_FAULT = auto()  # a failover that can fail after users have waited for detection
+    RIDE_THROUGH = auto()
+    MAINTENANCE = auto()
+    SPARES = auto()
+    NEST = auto()  # a group with spares among the members of another
+
+
+class _Contents(NamedTuple):
+    """What a part is made of or depends on, as far as it matters here."""
+
+    features: _Feature = _Feature(0)
+    quickest_repair: float = math.inf
+    most_down: tuple[float, str] = (0.0, "")  # the largest share of time of any part, and that part's name
+
+
+def _joined(every: Sequence[_Contents]) -> _Contents:
+    features, repairs, downs = zip(_Contents(), *every, strict=True)
+    return _Contents(reduce(or_, features), min(repairs), max(downs))
+
+
+def check_scope(design: Design) -> None:
+    """Raise NeedsSampling if the design alone shows that the formulas do not serve."""
+    for task in design.counted_tasks:
+        if design.timetables[task].steps > _MOST_STEPS:
+            raise NeedsSampling(f"maintenance task {quoted(task.name)} has over {_MOST_STEPS} steps")
+    known: dict[Part, _Contents] = {}
+
+    def contents(parts: Iterable[Part]) -> Recursive[_Contents]:
+        found = []
+        for part in parts:
+            if part not in known:
+                match part:
+                    case Unit():
+                        own = _of_component(part.stated)
+                    case Series():
+                        own = yield contents(part.members)
+                    case Parallel() | Replicas():
+                        own = _checked_group(
+                            part.stated, (yield contents(members_of(part) + places_of(part)))
+                        )
+                    case _:
+                        assert_never(part)
+                if tasks := [each.timetable.task for each in design.turns.get(part, ())]:
+                    planned = sum(task.takes.value / task.every.value for task in tasks)
+                    own = _joined(
+                        [own, _Contents(_Feature.MAINTENANCE, most_down=(planned, part.stated.name or ""))]
+                    )
+                own = _joined([own, (yield contents(part.needs))]) if part.needs else own
+                known[part] = _checked_ride_through(part.stated.ride_through, own)
+            found.append(known[part])
+        return _joined(found)
+
+    if design.turns or design.has_overheads:
+        unwind(contents([design.top]))
+
+
+def _of_component(component: Component) -> _Contents:
+    down, _, repair = component.figures
+    return _Contents(quickest_repair=repair if repair > 0 else math.inf, most_down=(down % 1, component.name))
+
+
+def _checked_group(group: Block, inside: _Contents) -> _Contents:
+    failover, below = group.failover, inside.features
+    has = {
+        _Feature.RESTORE: _is_set(group.restore_time),
+        _Feature.FAILOVER: failover,
+        _Feature.LATE_FAULT: failover and failover.is_detected_late and _is_set(failover.fault_probability),
+        _Feature.SPARES: group.spares,
+        _Feature.NEST: group.spares and _Feature.SPARES in below,
+    }
+    own = reduce(or_, (feature for feature in has if has[feature]), _Feature(0))
+    overheads = (own | below) & (_Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH)
+    if _Feature.MAINTENANCE in below and _Feature.RESTORE in own:
+        raise NeedsSampling("maintenance meets a restore")
+    if _Feature.NEST in own and overheads and _Feature.MAINTENANCE in below:
+        raise NeedsSampling("maintenance meets the overheads of groups inside groups")
+    if _Feature.NEST in own and _Feature.RIDE_THROUGH in below and _Feature.FAILOVER in below:
+        raise NeedsSampling("a ride-through meets failovers in groups inside groups")
+    is_instant = not failover or not (failover.is_detected_late or all(map(_is_set, failover.times)))
+    if group.spares and is_instant and _Feature.LATE_FAULT in below:
+        raise NeedsSampling("a spare takes over at once from a failover that has failed")
+    if own & (_Feature.RESTORE | _Feature.FAILOVER) and inside.most_down[0] > _MOST_DOWN * (1 + 1e-9):
+        name = quoted(inside.most_down[1])
+        raise NeedsSampling(f"{name} is down for over {_MOST_DOWN:.0%} of the time in a group with overheads")
+    return inside._replace(features=own | below)
+
+
+def _checked_ride_through(hidden: Quantity | None, part: _Contents) -> _Contents:
+    if not hidden or not hidden.value:
+        return part
+    if _Feature.RESTORE in part.features:
+        raise NeedsSampling("a ride-through hides part of a restore")
+    if _Feature.NEST in part.features and part.features & (_Feature.FAILOVER | _Feature.MAINTENANCE):
+        raise NeedsSampling("a ride-through meets failovers or maintenance in groups inside groups")
+    if _Feature.FAILOVER in part.features and hidden.value > _MOST_HIDDEN * part.quickest_repair:
+        raise NeedsSampling("a ride-through over a failover is long beside a repair")
+    return part._replace(features=part.features | _Feature.RIDE_THROUGH)

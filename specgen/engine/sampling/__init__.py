@@ -1,0 +1,1 @@
+"""The rules of the process played out in random histories, either plain or steered."""

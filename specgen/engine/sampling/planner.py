@@ -1,0 +1,196 @@
+"""Lays a design out as a plan, with the figures that a what-if may have changed."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import assert_never
+
+from specgen.design.design import Design
+from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit, members_of
+from specgen.design.timetables import Timetable
+from specgen.engine.sampling.plan import (
+    STAND_IN_REPAIR,
+    CannotSimulate,
+    FailoverTimes,
+    FailureSource,
+    GroupMembers,
+    GroupStep,
+    Maintenance,
+    MeanTimes,
+    Plan,
+    RepairQueue,
+    RideThrough,
+    SeriesStep,
+    Step,
+    Task,
+)
+from specgen.spec.types import Changes, Component, Figures, Quantity
+from specgen.support.messages import listed, quoted
+from specgen.support.recursion import Recursive, unwind
+
+
+def plan_of(design: Design, part: Part | None = None, changes: Changes | None = None) -> Plan:
+    """Return the plan of one part, by default the design's top.
+
+    The steps do not depend on the order of the spec's definitions, nor on the `changes` to its figures.
+    """
+    planner = Planner(design, changes or {})
+    planner.step_of(part or design.top)
+    return tuple(planner.steps)
+
+
+class Planner:
+    def __init__(self, design: Design, changes: Changes) -> None:
+        self._design, self._changes = design, changes
+        self.steps: list[Step] = []
+        self._placed: dict[Part, int] = {}
+        self._common_causes: dict[tuple[Component, Scope], int] = {}
+
+    def step_of(self, part: Part) -> int:
+        """Add the part's steps, unless they are there already, and return the number of its own."""
+        return unwind(self._place(part))
+
+    def losses_of(self, part: Part) -> Iterator[Step]:
+        """Yield a step for each way in which copies of the part are taken out on purpose."""
+        every = self._design.turns.get(part, ())
+        for turns in sorted(every, key=lambda each: _in_any_file(each.timetable)):
+            steps, timetable = tuple(map(turns.step_of, range(part.copies))), turns.timetable
+            yield Maintenance(part.copies, self._task(timetable), steps, timetable.at_once)
+
+    def _value(self, quantity: Quantity | None) -> float:
+        changed = self._changes.get(quantity, quantity.value) if quantity else 0.0
+        assert not isinstance(changed, Figures)
+        return changed
+
+    def _figures(self, component: Component) -> Figures:
+        changed = self._changes.get(component)
+        return changed if isinstance(changed, Figures) else component.figures_with(self._value)
+
+    def _add(self, step: Step) -> int:
+        if isinstance(step, SeriesStep) and [self.steps[each].copies for each in step.parts] == [step.copies]:
+            return step.parts[0]
+        self.steps.append(step)
+        return len(self.steps) - 1
+
+    def _place_all(self, parts: Iterable[Part]) -> Recursive[tuple[int, ...]]:
+        steps = []
+        for part in parts:
+            steps.append((yield self._place(part)))
+        return tuple(steps)
+
+    def _place(self, part: Part) -> Recursive[int]:
+        if part in self._placed:
+            return self._placed[part]
+        step: Step
+        match part:
+            case Unit():
+                causes, own_share = self._common_causes_of(part)
+                needs = yield self._place_all(part.needs)
+                own = self._add(self._source(part.stated, part.copies, own_share, is_common_cause=False))
+                step = SeriesStep(part.copies, (own, *causes, *needs))
+            case Series():
+                step = SeriesStep(part.copies, (yield self._place_all((*part.members, *part.needs))))
+            case Parallel() | Replicas():
+                step = yield self._group(part)
+            case _:
+                assert_never(part)
+        number = self._add(SeriesStep(part.copies, (self._add(step), *map(self._add, self.losses_of(part)))))
+        if (hidden := part.stated.ride_through) and hidden.value:
+            number = self._add(RideThrough(part.copies, number, self._value(hidden)))
+        self._placed[part] = number
+        return number
+
+    def _common_causes_of(self, unit: Unit) -> tuple[list[int], float]:
+        """Return the steps of a unit's common causes, and the share of its failures that they leave."""
+        steps, left = [], 1.0
+        for scope in unit.scope.common_causes:
+            assert scope.replicas and scope.parent
+            share = self._value(scope.replicas.common_cause)
+            if (unit.stated, scope) not in self._common_causes:
+                source = self._source(unit.stated, scope.parent.copies, left * share, is_common_cause=True)
+                self._common_causes[unit.stated, scope] = self._add(source)
+            steps.append(self._common_causes[unit.stated, scope])
+            left *= 1 - share
+        return steps, left
+
+    def _group(self, group: Group) -> Recursive[GroupStep]:
+        block, members = group.stated, members_of(group)
+        copies, layers = group.copies * block.size, []
+        if block.has_limited_crews:
+            layers.append(self._add(self._queue(group)))
+            steps = [self._add(SeriesStep(m.copies, (*map(self._add, self.losses_of(m)),))) for m in members]
+        else:
+            steps = yield self._place_all(members)
+        if not isinstance(group, Replicas):
+            layers.append(self._add(GroupMembers(copies, tuple(steps), block.size)))
+        else:
+            layers.append(steps[0])
+            if group.places:
+                layers.append(
+                    self._add(GroupMembers(copies, (yield self._place_all(group.places)), block.size))
+                )
+        return GroupStep(
+            copies=group.copies,
+            members=self._add(SeriesStep(copies, tuple(layers))),
+            dependencies=self._add(SeriesStep(group.copies, (yield self._place_all(group.needs)))),
+            size=block.size,
+            need=block.need,
+            roles=group.roles,
+            restore=self._value(block.restore_time),
+            failover=self._failover(group),
+            location=block.location,
+        )
+
+    def _source(
+        self, component: Component, copies: int, share: float, *, is_common_cause: bool
+    ) -> FailureSource:
+        life = self._mean_times(component, share)
+        return FailureSource(copies, life, component.name, is_common_cause, _lacks_rates(component.figures))
+
+    def _mean_times(self, component: Component, share: float) -> MeanTimes:
+        """Return the mean times of the event that has `share` of a component's failures and downtime."""
+        down, uptime, repair = figures = self._figures(component)
+        if _lacks_rates(figures):
+            uptime, repair = STAND_IN_REPAIR * (1 - down) / down, STAND_IN_REPAIR
+        if not share or uptime == math.inf:
+            return MeanTimes(math.inf, 0.0)
+        if down == 1:
+            if share < 1:
+                raise CannotSimulate(f"{quoted(component.name)} is never up, so it has no failures to share")
+            return MeanTimes(0.0, math.inf)
+        return MeanTimes((uptime + repair * (1 - share)) / share, repair)
+
+    def _queue(self, group: Group) -> RepairQueue:
+        block, units = group.stated, [each.stated for each in members_of(group) if isinstance(each, Unit)]
+        lives = tuple(self._mean_times(component, 1.0) for component in units) * (block.size // len(units))
+        names = tuple(component.name for component in units)
+        if not all(life.uptime for life in lives):
+            raise CannotSimulate(
+                f"the crews of {listed(names)} serve a component that is as good as never up"
+            )
+        return RepairQueue(group.copies * block.size, lives, block.crews or block.size, names)
+
+    def _failover(self, group: Group) -> FailoverTimes | None:
+        if not (stated := group.stated.failover):
+            return None
+        return FailoverTimes(
+            tuple(map(self._value, stated.times)),
+            fault_probability=self._value(stated.fault_probability),
+            fault_recovery=self._value(stated.fault_recovery) if stated.fault_recovery else None,
+            detection=self._value(stated.detection_time),
+        )
+
+    def _task(self, timetable: Timetable) -> Task:
+        task, takes = timetable.task, self._value(timetable.task.takes)
+        # Values that are drawn from ranges may not fit in the period, and the task is then never idle.
+        every = max(self._value(task.every), timetable.steps * takes)
+        switchover = self._value(task.switchover) if task.switchover else None
+        return Task(task.name, every, takes, switchover, timetable.steps)
+
+
+def _in_any_file(timetable: Timetable) -> tuple[float, float, str]:
+    """Order the tasks in a way that does not depend on how the file is written."""
+    return timetable.task.every.value, timetable.task.takes.value, timetable.task.name
+
+
+def _lacks_rates(figures: Figures) -> bool:
+    return math.isnan(figures.mttr) and figures.unavailability > 0

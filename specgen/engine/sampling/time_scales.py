@@ -1,0 +1,166 @@
+"""The time scales of a plan, which set how it is run and how much an outage not yet seen could matter."""
+
+import math
+from typing import NamedTuple
+
+from specgen.engine.sampling.plan import (
+    FailureSource,
+    GroupMembers,
+    GroupStep,
+    Maintenance,
+    MeanTimes,
+    Plan,
+    RepairQueue,
+    RideThrough,
+    SeriesStep,
+    Source,
+    lives_of,
+    parts_of,
+    tasks_in,
+)
+
+_NEVER_DOWN = -math.inf
+_REPAIRS_TO_FORGET = 20
+_NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
+_LEFT_OVER = (
+    0.01  # what ride-through leaves of an outage can be this small beside it, and must still be timed
+)
+
+
+class TimeScales(NamedTuple):
+    failure_rate: float  # of all components together, counting each turn of maintenance as a failure
+    shortest: float  # of the stated times
+    warm_up: float  # hours after which it no longer shows that everything began up
+
+
+def time_scales_of(plan: Plan) -> TimeScales:
+    rate, times = 0.0, []
+    warm_up: list[float] = []
+    for step in plan:
+        if isinstance(step, FailureSource | RepairQueue):
+            lives = lives_of(step)
+            rate += sum(1 / (life.uptime + life.repair) for life in lives) * step.copies / len(lives)
+            repairs = [life.repair for life in lives if life.repair < math.inf]
+            turns = len(lives) / step.crews if isinstance(step, RepairQueue) else 1
+            warm_up.append(_REPAIRS_TO_FORGET * turns * max(repairs, default=0.0))
+            times += repairs
+        elif isinstance(step, Maintenance):
+            rate += step.copies / step.task.every
+            warm_up.append(step.task.switchover or 0.0)
+            times += [step.task.takes, warm_up[-1]]
+        elif isinstance(step, RideThrough):
+            warm_up.append(warm_up[step.part] + step.hours)
+            times.append(_LEFT_OVER * step.hours)
+        elif isinstance(step, GroupStep):
+            detection = step.failover.detection if step.failover else 0.0
+            waits = [
+                step.restore,
+                *((*step.failover.times, step.failover.fault_recovery or 0) if step.failover else ()),
+            ]
+            warm_up.append(max(warm_up[step.members] + detection + max(waits), warm_up[step.dependencies]))
+            times += [detection, *waits]
+        else:
+            warm_up.append(max((warm_up[part] for part in step.parts), default=0.0))
+    return TimeScales(rate, min(filter(None, times), default=math.inf), warm_up[-1])
+
+
+def longest_outage(plan: Plan, length_bias: float) -> float:
+    """Return the usual hours of the longest kind of outage: 0 if there is none, infinite if it never ends.
+
+    `length_bias` stretches a mean repair time to allow for its spread.
+    """
+    lengths: list[list[float]] = []  # of each step: one for all its copies, or one for each member of a group
+    pause = switchover = 0.0
+    for step in plan:
+        if isinstance(step, FailureSource):
+            found = [_length(step.life, length_bias)]
+        elif isinstance(step, RepairQueue):  # any member may wait behind the slowest
+            slowest = max(_length(life, length_bias) for life in step.lives)
+            found = [slowest if life.uptime < math.inf else _NEVER_DOWN for life in step.lives]
+        elif isinstance(step, Maintenance):
+            found, switchover = [step.task.takes], max(switchover, step.task.switchover or 0.0)
+        elif isinstance(step, RideThrough):  # what is left of a random repair can be as long as the whole
+            found = lengths[step.part]
+        elif isinstance(step, GroupMembers):
+            found = [lengths[step.parts[n % len(step.parts)]][0] for n in range(step.size)]
+        elif isinstance(step, SeriesStep):
+            parts = [lengths[part] for part in step.parts]
+            seats = range(max(map(len, parts), default=1))
+            found = [max((part[n % len(part)] for part in parts), default=_NEVER_DOWN) for n in seats]
+        else:
+            members = sorted(lengths[step.members] * (step.size // len(lengths[step.members])))
+            # An outage needs all but `need` - 1 members down, and ends when the quickest of them is back.
+            found = [max(members[step.need - 1] + step.restore, lengths[step.dependencies][0])]
+            failing = [length for length in members if math.isfinite(length)]
+            if step.failover and failing:
+                pause = max(pause, switchover, step.failover.detection + max(step.failover.times))
+                recovery = step.failover.fault_recovery
+                if step.failover.fault_probability:
+                    found = [
+                        max(found[0], failing[-1] if recovery is None else step.failover.detection + recovery)
+                    ]
+        lengths.append(found)
+    return max(lengths[-1][0], pause)
+
+
+def memories(plan: Plan) -> list[float]:
+    """Return, for each step, how many hours after it is back one of its failures can still have an effect."""
+    found = [0.0] * len(plan)
+    switchover = max((task.switchover or 0.0 for task in tasks_in(plan)), default=0.0)
+    lives = [
+        life for step in plan if isinstance(step, FailureSource | RepairQueue) for life in lives_of(step)
+    ]
+    slowest = max((life.repair for life in lives if life.uptime), default=0.0)
+    waits_for_repair = [False] * len(plan)  # a failed failover above it lasts until the member is back
+    for number, step in reversed(list(enumerate(plan))):
+        for part in parts_of(step):
+            hours = step.hours if isinstance(step, RideThrough) else 0.0
+            waits_for_repair[part] |= waits_for_repair[number]
+            if isinstance(step, GroupStep) and part == step.members:
+                hours = step.restore
+                if failover := step.failover:
+                    hours += failover.detection + max(
+                        *failover.times, switchover, failover.fault_recovery or 0.0
+                    )
+                    waits_for_repair[part] |= (
+                        bool(failover.fault_probability) and failover.fault_recovery is None
+                    )
+            found[part] = max(found[part], found[number] + hours)
+        if isinstance(step, RepairQueue):
+            repair = max(life.repair for life in step.lives)
+            load = repair * sum(1 / life.uptime for life in step.lives) / step.crews
+            queue = min(
+                len(step.lives) / step.crews, 2 / (1 - math.sqrt(load)) ** 2 if load < 1 else math.inf
+            )
+            found[number] += (_REPAIRS_TO_FORGET + 4 * queue) * repair
+        elif isinstance(step, Source):
+            # What was down earlier decided which failures and failovers came about, and those may go on.
+            rate, length = _rate_and_length(step)
+            share = (
+                rate * length * (step.copies if waits_for_repair[number] else isinstance(step, FailureSource))
+            )
+            repairs = math.log(max(1.0, share / _NEGLIGIBLE_SHARE))
+            found[number] += repairs * (slowest if waits_for_repair[number] else length)
+    return found
+
+
+def events_in_a_history(plan: Plan) -> float:
+    """Return about how many failures and turns lie within the memories of the steps, the trigger included."""
+    pairs = [
+        (step, memory) for step, memory in zip(plan, memories(plan), strict=True) if isinstance(step, Source)
+    ]
+    return 1 + sum(
+        step.copies * rate * (memory + length)
+        for step, memory in pairs
+        for rate, length in [_rate_and_length(step)]
+    )
+
+
+def _rate_and_length(step: Source) -> tuple[float, float]:
+    if isinstance(step, Maintenance):
+        return 1 / step.task.every, step.task.takes
+    return max((1 / life.uptime, life.repair) if life.uptime else (0.0, 0.0) for life in lives_of(step))
+
+
+def _length(life: MeanTimes, length_bias: float) -> float:
+    return life.repair * length_bias if life.uptime < math.inf else _NEVER_DOWN

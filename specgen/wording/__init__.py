@@ -1,0 +1,1 @@
+"""Findings put into words, which the terminal, the gate and the report share."""

@@ -24,6 +24,11 @@ inputs:
   strict:
     description: Whether warnings fail, true or false.
     default: "false"
+  comment:
+    description: >-
+      Whether to keep one comment on the pull request up to date, true or false. It needs the permission
+      `pull-requests: write`. If it is true, `base` defaults to `auto`.
+    default: "false"
 
 runs:
   using: composite
@@ -52,6 +57,7 @@ runs:
         [ -d "$bin" ] || bin="$venv/Scripts"
         "$bin/python" -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"
         echo "command=$bin/specgen" >> "$GITHUB_OUTPUT"
+        echo "python=$bin/python" >> "$GITHUB_OUTPUT"
 
     # Inputs come in through the environment, so that none is ever read as shell code.
     - id: base
@@ -61,6 +67,7 @@ runs:
         PATHS: ${{ inputs.paths }}
         BASE: ${{ inputs.base }}
         MAX_REGRESSION: ${{ inputs.max-regression }}
+        COMMENT: ${{ inputs.comment }}
         EVENT_BASE: ${{ github.event.pull_request.base.sha }}
         EVENT_HEAD: ${{ github.event.pull_request.head.sha }}
         QUEUE_BASE: ${{ github.event.merge_group.base_sha }}
@@ -94,6 +101,11 @@ runs:
           cd -- "$first" 2> /dev/null || true
         fi
         base=${BASE:-${MAX_REGRESSION:+auto}}
+        case "$COMMENT" in
+          true | True | TRUE) base=${base:-auto} ;;
+          false | False | FALSE | "") ;;
+          *) echo "::error::the input 'comment' must be true or false"; exit 2 ;;
+        esac
         if [ "$base" = auto ] && [ -z "$EVENT_BASE" ]; then
           base=$QUEUE_BASE
           [ -n "$base" ] || echo "This event is not a pull request, so only the targets are judged."
@@ -123,6 +135,10 @@ runs:
         BASE: ${{ steps.base.outputs.revision }}
         MAX_REGRESSION: ${{ inputs.max-regression }}
         STRICT: ${{ inputs.strict }}
+        COMMENT: ${{ inputs.comment }}
+        PYTHON: ${{ steps.install.outputs.python }}
+        PULL_REQUEST: ${{ github.event.pull_request.number }}
+        GITHUB_TOKEN: ${{ github.token }}
       run: |
         [ -z "$PYTHON_LIBRARIES" ] || export LD_LIBRARY_PATH="$PYTHON_LIBRARIES"
         arguments=()
@@ -139,5 +155,12 @@ runs:
         while read -r line; do [ -z "$line" ] || arguments+=("$line"); done <<< "$PATHS"
 
         # The second run gives the verdict, and says in the log whatever went wrong in the first.
-        "$SPECGEN" check --format markdown "${arguments[@]}" >> "$GITHUB_STEP_SUMMARY" 2> /dev/null || true
+        summary=$(mktemp)
+        "$SPECGEN" check --format markdown "${arguments[@]}" > "$summary" 2> /dev/null || true
+        cat "$summary" >> "$GITHUB_STEP_SUMMARY"
+        if [ -n "$PULL_REQUEST" ] && [[ "$COMMENT" = [Tt]* ]]; then
+          # -I keeps the checkout's own files from being imported beside the token.
+          "$PYTHON" -I -m specgen.gate.comment "$PULL_REQUEST" "$summary" || true
+        fi
+        rm -f "$summary"
         "$SPECGEN" check --format github "${arguments[@]}"

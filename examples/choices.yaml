@@ -59,4 +59,4 @@ architectures:
     series: [region, bad-deploy, web tier, database, queue]
 
 scenarios:
-  zone lost: {lose: [zone-a], rto: 5min}
+  zone lost: {lose_one_of: [zone-a, zone-b, zone-c], rto: 5min}

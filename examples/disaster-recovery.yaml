@@ -27,7 +27,7 @@ blocks:
     need: 2
     across: [zone-a, zone-b]
     source: assumption
-    failover: {mode: active-active, time: 10s}
+    failover: {mode: active-active, time: 10s, replication_lag: 0s}   # it holds no data
   database:
     replicas: 2
     of: db
@@ -66,5 +66,5 @@ architectures:
 
 scenarios:   # each is put to every architecture
   region lost: {lose: [region-east], rto: 30min, rpo: 5min}
-  zone lost: {lose: [zone-a], rto: 5min, rpo: 0s}
+  zone lost: {lose_one_of: [zone-a, zone-b], rto: 5min, rpo: 0s}
   two servers lost: {lose: {app: 2}, rto: 1min}

@@ -573,6 +573,4 @@ architectures:
       selling: *selling
 
 scenarios:
-  zone a lost: {lose: [zone-a], rto: 5min}
-  zone b lost: {lose: [zone-b], rto: 5min}
-  zone c lost: {lose: [zone-c], rto: 5min}
+  zone lost: {lose_one_of: [zone-a, zone-b, zone-c], rto: 5min}

@@ -12,20 +12,22 @@ from specgen.support.messages import Message, SetupError, SpecError, UsageError
 from specgen.support.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from specgen.analysis.evaluation import evaluate
     from specgen.analysis.optimization import ChosenDesign, Optimization, SearchResult
     from specgen.changes.difference import Difference
     from specgen.engine.loading import load, loads
-    from specgen.engine.results import ArchitectureMetrics, Evaluation, Metrics, evaluate
+    from specgen.engine.results import ArchitectureMetrics, Evaluation, Metrics
     from specgen.simulation.second_opinion import Simulation
     from specgen.simulation.simulator import SimulationResult
     from specgen.wording.explanation import Explanation
 
 # These are imported on first use, so that each command waits only for what it needs.
 _MODULES = {
+    "specgen.analysis.evaluation": ("evaluate",),
     "specgen.analysis.optimization": ("ChosenDesign", "Optimization", "SearchResult"),
     "specgen.changes.difference": ("Difference",),
     "specgen.engine.loading": ("load", "loads"),
-    "specgen.engine.results": ("ArchitectureMetrics", "Evaluation", "Metrics", "evaluate"),
+    "specgen.engine.results": ("ArchitectureMetrics", "Evaluation", "Metrics"),
     "specgen.simulation.second_opinion": ("Simulation",),
     "specgen.simulation.simulator": ("SimulationResult",),
     "specgen.wording.explanation": ("Explanation",),
@@ -113,12 +115,12 @@ def simulate(
     More `processes` give the same result sooner. Each of them imports the calling script, which must then
     keep its work under `if __name__ == "__main__":`.
     """
-    from specgen.engine import results
+    from specgen.analysis import evaluation
     from specgen.simulation.second_opinion import simulate_spec
 
     return simulate_spec(
         spec,
-        results.evaluate(spec),
+        evaluation.evaluate(spec),
         architecture=architecture,
         years=years,
         seed=seed,

@@ -11,7 +11,8 @@ from specgen.analysis import effort
 from specgen.design.design import Design
 from specgen.design.parts import Scope, Unit
 from specgen.design.roles import Roles, roles_in
-from specgen.engine.losses.consequences import Consequences, Losses, LostCopies
+from specgen.engine.losses.consequences import Consequences, Losses
+from specgen.engine.losses.walk import LostCopies
 from specgen.spec.types import Block, Component
 from specgen.support import limits
 

@@ -54,6 +54,11 @@ class Analysis:
         """As the gate would judge it. None where there is no target."""
         return self.judgement.passes
 
+    @property
+    def passes_every_test(self) -> bool:
+        """Whether it passes, and does not do so by having nothing that a scenario loses."""
+        return bool(self.passes) and all(each.applies for each in self.judgement.scenarios.values())
+
 
 def analyse(model: Model, metrics: ArchitectureMetrics) -> Analysis:
     shares, judgement = contributors(model), judge(model)

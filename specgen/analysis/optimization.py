@@ -10,7 +10,7 @@ from specgen.analysis.choice_names import named_choices
 from specgen.analysis.cost import running_cost
 from specgen.analysis.search.effort import DEFAULT_EFFORT, Effort
 from specgen.analysis.search.search import Candidate, search
-from specgen.analysis.verdict import judge, shortfall
+from specgen.analysis.verdict import escapes, judge, shortfall
 from specgen.design.design import resolve
 from specgen.engine.methods import solve
 from specgen.engine.model import Model
@@ -118,7 +118,8 @@ def search_result(model: Model, budget: float | None, effort: Effort) -> SearchR
 
     best, passes = found.best, found.best and found.best.passes
     if best and budget is not None:
-        passes = judge(solve(resolve(*chosen(design, best.selection)))).passes
+        judgement = judge(solve(resolve(*chosen(design, best.selection))))
+        passes = False if escapes(design, judgement.scenarios) else judgement.passes
     prefix = f"some designs of architecture {quoted(architecture.name)} were left out, because"
     warnings = [warning_at(each.location, f"{prefix} {each.text}") for each in effort.errors][:_MOST_WARNINGS]
     warnings += _harm_to_others(design, best.selection) if best else ()
@@ -142,6 +143,8 @@ def _obstacle(design: StatedDesign, candidate: Candidate) -> str | None:
     if target and not target.is_met_by(candidate.unavailability):
         return None
     judgement = judge(solve(resolve(*chosen(design, candidate.selection))))
+    if escapes(design, judgement.scenarios):
+        return "lacks what a scenario loses, so that scenario would prove nothing"
     is_too_risky = judgement.whole.is_too_risky
     return shortfall(judgement) or ("does not keep to 'max_miss_probability'" if is_too_risky else None)
 

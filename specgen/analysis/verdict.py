@@ -10,6 +10,7 @@ from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.engine.model import Model
 from specgen.engine.steady_state import SteadyState
 from specgen.spec.labels import journeys_named, named
+from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Architecture, Target, all_met
 
 if TYPE_CHECKING:
@@ -107,6 +108,21 @@ def judge(model: Model, floor: Target | None = None) -> Judgement:
         name: TargetCheck(each, each.architecture.target, name) for name, each in model.journeys.items()
     }
     return Judgement(whole, journeys, model.scenarios)
+
+
+def escapes(original: StatedDesign, outcomes: Mapping[str, ScenarioOutcome]) -> int:
+    """Count the scenarios that a changed design holds only by lacking what they lose.
+
+    It must keep as much of each loss as the original has, and some of it if any option does.
+    """
+    if not outcomes:
+        return 0
+    spec, body = original.spec, original.architecture.body
+    stated, possible = spec.named_parts(body), spec.named_parts(body, with_options=True)
+    return sum(
+        each.names_held < max(each.scenario.names_held(stated), min(1, each.scenario.names_held(possible)))
+        for each in outcomes.values()
+    )
 
 
 def failing_journeys(judgement: Judgement) -> list[TargetCheck]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from specgen.analysis.verdict import TargetCheck
 from specgen.changes.inputs import Change, changes
 from specgen.changes.json_figures import target_json
 from specgen.engine.loading import load
@@ -27,6 +28,7 @@ class Side(NamedTuple):
     method: Method = "exact"
     precision: float | None = None
     noise: float = 0.0  # the largest difference from the other side that is put down to sampling
+    too_risky: bool = False  # it breaks `max_miss_probability`, or cannot be shown to keep to it
 
     @property
     def meets_target(self) -> bool | None:
@@ -110,11 +112,12 @@ def compare(
     if errors:
         raise SpecError(errors)
     (old, old_models), (new, new_models) = sides
-    before, after = ({name: _side(model) for name, model in models.items()} for _, models in sides)
+    before = {name: _side(model) for name, model in old_models.items() if name not in new_models}
+    after = {name: _side(model) for name, model in new_models.items() if name not in old_models}
     for name in (name for name in new_models if name in old_models):
         then, now = by_one_method(old_models[name], new_models[name])
         before[name], after[name] = _side(then, now), _side(now, then)
-    effects = {name: BeforeAndAfter(before.get(name), after.get(name)) for name in {**after, **before}}
+    effects = {name: BeforeAndAfter(before.get(name), after.get(name)) for name in new_models | old_models}
     return Difference(old, new, all_warnings(new, new_models), changes(old, new), effects)
 
 
@@ -131,6 +134,7 @@ def _side(model: Model, other: Model | None = None) -> Side:
         model.method,
         model.precision,
         model.noise_against(other) if other else 0.0,
+        TargetCheck(model, model.architecture.target).is_too_risky,
     )
 
 
@@ -187,6 +191,7 @@ def _effect_json(effect: BeforeAndAfter) -> dict[str, Any]:
     def figures(side: Side) -> dict[str, Any]:
         return target_json(side.unavailability, side.target) | {
             "meets_target": side.meets_target,
+            "too_risky": side.too_risky,
             "method": side.method,
             "precision": side.precision,
         }

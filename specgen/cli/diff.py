@@ -11,7 +11,7 @@ from specgen.spec.source import STANDARD_INPUT
 from specgen.support import formats
 from specgen.support.markdown import escaped
 from specgen.support.messages import UsageError, printable
-from specgen.wording.losses import result_in_brief
+from specgen.wording.losses import result_in_brief, verdict_in_brief
 
 _INPUT_COLUMNS = ("input", "old", "new")
 _EFFECT_COLUMNS = ("architecture", "nines", "downtime a year", "change", "target")
@@ -102,7 +102,7 @@ def _scenario_rows(difference: Difference) -> list[list[str]]:
             results = [each for each in (old, new) if each]
             note = "" if old and new else " (added)" if new else " (removed)"
             outcomes = dict.fromkeys(map(result_in_brief, results))
-            verdicts = dict.fromkeys("holds" if each.holds else "FAILS" for each in results)
+            verdicts = dict.fromkeys(map(verdict_in_brief, results))
             rows.append([label, name + note, " → ".join(outcomes), " → ".join(verdicts)])
     return rows
 
@@ -118,7 +118,7 @@ def _row(label: str, effect: BeforeAndAfter) -> list[str]:
         cell(lambda side: formats.nines(side.unavailability)),
         cell(lambda side: formats.downtime(side.unavailability, side.target)),
         change,
-        cell(_verdict),
+        cell(lambda side: formats.against_target(side.unavailability, side.target, side.too_risky)),
     ]
 
 
@@ -127,9 +127,3 @@ def _change(old: Side, new: Side, noise: float) -> str:
     if noise and then and abs(now - then) <= noise:
         return f"none seen; sampling cannot see under {formats.share(noise / then)}"
     return growth_text(then, now) + " (sampled)" * (new.precision is not None)
-
-
-def _verdict(side: Side) -> str:
-    if side.target is None:
-        return "none"
-    return f"{'meets' if side.target.is_met_by(side.unavailability) else 'MISSES'} {side.target.text}"

@@ -3,9 +3,10 @@
 import argparse
 from collections.abc import Mapping
 
+from specgen.analysis.evaluation import evaluate
 from specgen.cli import console, review
 from specgen.engine.loading import load
-from specgen.engine.results import ArchitectureMetrics, Metrics, evaluate
+from specgen.engine.results import ArchitectureMetrics, Metrics
 from specgen.spec.types import Target
 from specgen.support import formats
 from specgen.support.messages import listed, printable
@@ -50,8 +51,8 @@ def run(options: argparse.Namespace) -> int:
 def _verdict(metrics: ArchitectureMetrics, target: Target | None) -> str:
     facts = []
     if target:
-        facts.append(f"{'meets' if target.is_met_by(metrics.unavailability) else 'MISSES'} {target.text}")
-    if missed := sum(each.meets_target is False for each in metrics.journeys.values()):
+        facts.append(formats.against_target(metrics.unavailability, target, metrics.too_risky))
+    if missed := sum(each.meets_target is False or each.too_risky for each in metrics.journeys.values()):
         facts.append(f"MISSES in {formats.counted(missed, 'journey')}")
     elif metrics.meets_target and not target:
         facts.append("met in its journeys")

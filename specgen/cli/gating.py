@@ -77,7 +77,7 @@ def _print_text(result: Run) -> None:
     for outcome in result.specs:
         for verdict in (each for judged in outcome.verdicts for each in judged.with_details):
             if all(finding.level != "failure" for finding in outcome.findings_of(verdict)):
-                is_pass = outcome.status_of(verdict) == "passed"
+                is_pass = outcome.status_of(verdict) == "passed" and verdict.is_tested
                 label = f"{console.styled('pass', 'green')}: " if is_pass else ""
                 print(f"{printable(str(verdict.location))}: {label}{printable(str(verdict))}")
     for finding in result.findings:

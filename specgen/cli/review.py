@@ -26,7 +26,7 @@ def print_journeys(architecture: Architecture, metrics: ArchitectureMetrics) -> 
         target, down = architecture.journeys[name].target, each.unavailability
         figures = [formats.percent(down, target), formats.downtime(down, target)]
         figures += [journey_prose.degraded_time(each.degraded_minutes_per_year)] * is_degraded
-        verdict = f"{'meets' if each.meets_target else 'MISSES'} {target.text}" if target else "none"
+        verdict = formats.against_target(down, target, each.too_risky)
         rows.append(
             [name, formats.share(each.weight, 3), *figures, formats.number(each.outages_per_year), verdict]
         )
@@ -38,7 +38,7 @@ def print_journeys(architecture: Architecture, metrics: ArchitectureMetrics) -> 
 
 def print_scenarios(results: Mapping[str, ScenarioResult]) -> None:
     rows = [
-        [name, loss_prose.result_in_brief(result), "holds" if result.holds else "FAILS"]
+        [name, loss_prose.result_in_brief(result), loss_prose.verdict_in_brief(result)]
         for name, result in results.items()
     ]
     if rows:

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Mapping
 from typing import get_args
 
+from specgen.analysis.evaluation import evaluate
 from specgen.cli import console
 from specgen.engine.loading import load
-from specgen.engine.results import evaluate
 from specgen.engine.sampling.failures import RepairTimes
 from specgen.simulation.second_opinion import simulate_spec
 from specgen.simulation.simulator import SimulationResult

@@ -106,7 +106,7 @@ def most_copies(spec: Spec, name: str) -> int:
 def loss_errors(spec: Spec) -> Iterator[Message]:
     """Yield an error for each scenario that loses more copies than there are."""
     own = (each for each in spec.scenarios.values() if each.location.path == spec.path)
-    counted = [(scenario, loss) for scenario in own for loss in scenario.lose if loss.copies]
+    counted = [(scenario, loss) for scenario in own for loss in scenario.losses if loss.copies]
     if counted and any(choices_in(spec, each.body) for each in spec.architectures.values()):
         return  # another option may have more copies
     for scenario, loss in counted:

@@ -6,7 +6,17 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from specgen.design.parts import Group, Item, Part, Replicas, Unit, has_overheads, needed_by, parts_under
+from specgen.design.parts import (
+    Group,
+    Item,
+    Part,
+    Replicas,
+    Scope,
+    Unit,
+    has_overheads,
+    needed_by,
+    parts_under,
+)
 from specgen.design.resolver import Resolver
 from specgen.design.timetables import Timetable, Turns, turns_by_part
 from specgen.spec.types import Architecture, Component, MaintenanceTask, Spec
@@ -62,6 +72,11 @@ class Design:
     @property
     def groups(self) -> list[Group]:
         return [part for part in self.parts if isinstance(part, Group)]
+
+    @cached_property
+    def replicas_of(self) -> Mapping[Scope, Replicas]:
+        """The group whose inside each scope is."""
+        return {part.member.scope: part for part in self.with_optional if isinstance(part, Replicas)}
 
     @cached_property
     def has_overheads(self) -> bool:

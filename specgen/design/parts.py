@@ -26,6 +26,15 @@ class Scope:
         if replicas and replicas.common_cause and replicas.common_cause.value:
             self.common_causes += (self,)
 
+    @property
+    def nest(self) -> list["Scope"]:
+        """The insides of replicas that it lies in, itself included. The outermost is first."""
+        found, scope = [], self
+        while scope.parent:
+            found.append(scope)
+            scope = scope.parent
+        return found[::-1]
+
 
 @dataclass(eq=False, repr=False)
 class _Part:

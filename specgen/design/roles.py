@@ -1,9 +1,12 @@
 """Says what a failover mode means. Everything else reads these roles, and never the mode."""
 
-from typing import NamedTuple, assert_never
+from typing import Literal, NamedTuple, assert_never
 
 from specgen.spec.keywords import Mode, has_standbys
 from specgen.spec.types import Block
+
+Reach = Literal["everyone", "everyone if it leads", "its own users"]
+"""Who waits for the failover when an active member fails."""
 
 
 class Roles(NamedTuple):
@@ -11,7 +14,17 @@ class Roles(NamedTuple):
 
     active: int  # the failure of so many members, from the first, starts a failover
     standbys: int  # the members after those
-    is_shared_out: bool  # each user, or the lead, is on one member, and only that member's failure matters
+    reach: Reach = "everyone"
+
+    @property
+    def is_shared_out(self) -> bool:
+        """Whether each user, or the lead, is on one member, so that only that member's failure matters."""
+        match self.reach:
+            case "everyone":
+                return False
+            case "everyone if it leads" | "its own users":
+                return True
+        assert_never(self.reach)
 
     @property
     def share_hit(self) -> float:
@@ -20,20 +33,22 @@ class Roles(NamedTuple):
 
     @property
     def all_feel_any_member(self) -> bool:
-        return not self.standbys and not self.is_shared_out
+        return not self.standbys and self.reach == "everyone"
 
 
 def roles_in(block: Block) -> Roles:
     if not block.failover:
-        return Roles(block.size, 0, is_shared_out=False)
+        return Roles(block.size, 0)
     standbys = block.spares if has_standbys(block.failover.mode) else 0
-    return Roles(block.size - standbys, standbys, _is_shared_out(block.failover.mode))
+    return Roles(block.size - standbys, standbys, _reach_of(block.failover.mode))
 
 
-def _is_shared_out(mode: Mode) -> bool:
+def _reach_of(mode: Mode) -> Reach:
     match mode:
-        case "active-active" | "leader":
-            return True
         case "cluster" | "active-standby":
-            return False
+            return "everyone"
+        case "leader":
+            return "everyone if it leads"
+        case "active-active":
+            return "its own users"
     assert_never(mode)

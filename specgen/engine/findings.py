@@ -9,7 +9,7 @@ from specgen.design.checks import warnings_on
 from specgen.design.design import Design
 from specgen.design.parts import Unit, members_of
 from specgen.engine.formulas.solving import repair_queues
-from specgen.engine.losses.scenarios import count_warnings, lag_warnings
+from specgen.engine.losses.doubts import scenario_warnings
 from specgen.engine.model import Model, is_too_close
 from specgen.engine.steady_state import Cause, SteadyState
 from specgen.spec.types import Component, Target
@@ -53,8 +53,7 @@ def model_warnings(model: Model, target: Target | None) -> list[Message]:
         )
         found.append(warning_at(model.architecture.location, text))
     if model.spec.is_judged(name):
-        found += lag_warnings(model.architecture, model.scenarios)
-        found += count_warnings(model.design)
+        found += scenario_warnings(model.design, model.scenarios)
         for journey, each in model.journeys.items():
             for warn in (_ruling_out, too_close_to_call):
                 found += warn(each, each.architecture.target, f"journey {quoted(journey)} of {quoted(name)}")

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from specgen.design.design import Design, resolve
 from specgen.engine import findings
 from specgen.engine.degraded import DegradedTime, degraded_time
-from specgen.engine.formulas.model import Wanted, named_blocks
+from specgen.engine.formulas.model import Wanted
 from specgen.engine.losses.scenarios import ScenarioResult
 from specgen.engine.methods import solve
 from specgen.engine.model import Method, Model, Request
@@ -43,6 +43,7 @@ class JourneyMetrics(Metrics):
     meets_target: bool | None
     degraded_minutes_per_year: float | None
     single_points_of_failure: tuple[str, ...]
+    too_risky: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class ArchitectureMetrics(Metrics):
     excluded_minutes_per_year: float = 0.0  # what the excluded maintenance tasks would add
     method: Method = "exact"
     precision: float | None = None  # half the 95% interval, as a share of the unavailability, if sampled
+    too_risky: bool = False  # it breaks `max_miss_probability`, or cannot be shown to keep to it
 
 
 @dataclass(frozen=True)
@@ -97,11 +99,6 @@ def as_plain(records: Mapping[str, Any]) -> dict[str, Any]:
         return float(value) if isinstance(value, float) else value
 
     return {name: plain(value) for name, value in records.items()}
-
-
-def evaluate(spec: Spec, *, method: Request = "auto") -> Evaluation:
-    """Return every metric of each component, named block and architecture. Raises SpecError."""
-    return evaluation_of(spec, compile_all(spec, named_blocks, method))
 
 
 def compile_all(spec: Spec, wanted: Wanted | None = None, request: Request = "auto") -> dict[str, Model]:

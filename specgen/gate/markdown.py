@@ -7,8 +7,11 @@ from specgen.support import formats
 from specgen.support.markdown import escaped
 from specgen.wording.losses import result_in_brief
 
-# A comment on GitHub holds 65,536 characters. There are at most two lists, and the rest is short.
-_MAX_CHARACTERS_PER_LIST = 30_000
+# A comment on GitHub holds 65,536 characters. There are at most three lists, and the rest is short.
+_MAX_CHARACTERS_PER_LIST = 20_000
+_MOST_CHANGES = 8  # of one spec
+
+NOTHING_NEW = "<!-- specgen: no spec has changed, and all pass -->"
 _RESULTS = {"passed": "pass", "failed": "**FAIL**", "error": "**error**", "crashed": "**crash**"}
 
 
@@ -28,15 +31,20 @@ def _within_limit(lines: list[str]) -> list[str]:
 
 
 def as_markdown(run: Run) -> str:
-    """Write the summary. Problems come first, because a long list is cut short."""
+    """Write the summary.
+
+    What changed comes first. Problems lead each list, because a long one is cut short.
+    """
     lines = [
         f"### specgen {run.command}: {'passed' if run.status == 'passed' else 'FAILED'}",
         "",
         run.summary,
     ]
+    specs = sorted(run.specs, key=lambda outcome: outcome.status == "passed")
+    if changed := [line for outcome in specs if outcome.changes for line in _what_changed(outcome)]:
+        lines += ["", "#### What changed", "", *_within_limit(changed), "", "#### Verdicts"]
     if findings := run.worst_first:
         lines += ["", *_within_limit(list(map(_bullet, findings)))]
-    specs = sorted(run.specs, key=lambda outcome: outcome.status == "passed")
     if run.command == "validate" and specs:
         rows = [[_RESULTS[outcome.status], escaped(outcome.path)] for outcome in specs]
         lines += ["", *table(["result", "spec"], rows, 2)]
@@ -46,7 +54,25 @@ def as_markdown(run: Run) -> str:
             header.append("at the base")
         rows = [row[: len(header)] for outcome in specs for row in _rows(outcome)]
         lines += ["", *table(header, rows, 3)]
+    if run.status == "passed" and all(outcome.is_unchanged for outcome in specs):
+        lines += ["", NOTHING_NEW]
     return "\n".join(lines)
+
+
+def _what_changed(outcome: Outcome) -> Iterator[str]:
+    from specgen.changes.difference import growth_text  # here, because only --base needs that module
+
+    effects = []
+    for verdict in outcome.verdicts:
+        if base := verdict.baseline:
+            then, now = base.unavailability, base.now
+            growth = "no change seen" if 0 < abs(now - then) <= base.noise else growth_text(then, now)
+            times = " → ".join(dict.fromkeys(map(formats.downtime, (then, now))))
+            effects.append(f"{verdict.subject} is down for {times} a year ({growth})")
+    yield f"- **{escaped(outcome.path)}**: {escaped('; '.join(effects) or 'its architectures are new')}"
+    yield from (f"  - {escaped(change)}" for change in outcome.changes[:_MOST_CHANGES])
+    if (more := len(outcome.changes) - _MOST_CHANGES) > 0:
+        yield f"  - … and {more:,} more; `specgen diff` shows all."
 
 
 def _bullet(finding: Finding) -> str:
@@ -61,7 +87,9 @@ def _rows(outcome: Outcome) -> Iterator[list[str]]:
     for verdict in outcome.verdicts:
         for each in verdict.with_details:
             cells = _cells(each) if isinstance(each, Verdict) else _scenario_cells(each)
-            yield [_RESULTS[outcome.status_of(each)], *map(escaped, [outcome.path, *cells])]
+            status = outcome.status_of(each)
+            result = _RESULTS[status] if each.is_tested or status != "passed" else formats.UNKNOWN
+            yield [result, *map(escaped, [outcome.path, *cells])]
 
 
 def _cells(verdict: Verdict) -> list[str]:

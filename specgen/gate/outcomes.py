@@ -68,16 +68,20 @@ class ScenarioVerdict(NamedTuple):
     name: str
     location: Location
     result: ScenarioResult
-    applies: bool  # the architecture holds something that the scenario lists
     explanation: str
 
     @property
     def key(self) -> Key:
         return self.architecture, None, self.name
 
+    @property
+    def is_tested(self) -> bool:
+        return self.result.applies
+
     def __str__(self) -> str:
-        holds = "holds" if self.result.holds else "does not hold"
-        return f"scenario {quoted(self.name)} {holds} for {quoted(self.architecture)}: {self.explanation}"
+        holds = "holds for" if self.result.holds else "does not hold for"
+        holds = holds if self.result.applies else "does not apply to"
+        return f"scenario {quoted(self.name)} {holds} {quoted(self.architecture)}: {self.explanation}"
 
 
 class Verdict(NamedTuple):
@@ -107,6 +111,11 @@ class Verdict(NamedTuple):
         return self.architecture, self.journey, None
 
     @property
+    def is_tested(self) -> bool:
+        """It is false for a journey that has no target, which can neither pass nor miss one."""
+        return self.journey is None or self.target is not None
+
+    @property
     def subject(self) -> str:
         name = quoted(self.architecture)
         return name if self.journey is None else f"journey {quoted(self.journey)} of {name}"
@@ -128,6 +137,8 @@ class Verdict(NamedTuple):
         text += f", with {formats.downtime(down, target)} of downtime a year"
         if self.baseline:
             text += f" (was {formats.downtime(self.baseline.unavailability)})"
+        if not self.is_tested:
+            text += "; it has no target of its own"
         if self.excluded:
             text += f"; excluded maintenance would add {formats.downtime(self.excluded)}"
         if self.miss_probability is not None:
@@ -143,6 +154,8 @@ class Outcome(NamedTuple):
     verdicts: tuple[Verdict, ...] = ()
     findings: tuple[Finding, ...] = ()
     is_spec: bool = True
+    changes: tuple[str, ...] = ()  # of its inputs, since the base
+    is_unchanged: bool = False  # it was compared with the base, and has the same inputs
 
     @property
     def status(self) -> Status:

@@ -10,7 +10,7 @@ import numpy as np
 from specgen.design.design import Design
 from specgen.design.parts import Group, Part
 from specgen.design.roles import Roles
-from specgen.engine.losses.consequences import LostCopies
+from specgen.engine.losses.walk import LostCopies
 from specgen.engine.sampling.groups import BlockState
 from specgen.engine.sampling.history import PlainChance, play_out
 from specgen.engine.sampling.plan import FailoverTimes, FailureSource, GroupStep, MeanTimes, Step
@@ -32,6 +32,15 @@ class Drill:
     agrees: bool | None = None  # with the engine
 
 
+def play_worst(design: Design, ways: Sequence[Sequence[LostCopies]]) -> Drill:
+    """Play each way to suffer a loss, and return the worst of each figure."""
+    drills = [play_loss(design, way) for way in ways]
+    if not all(each.survives for each in drills):
+        return Drill(False, None, None)
+    recovery = max(each.recovery_minutes or 0.0 for each in drills)
+    return Drill(True, recovery, max(each.data_loss_minutes or 0.0 for each in drills))
+
+
 def play_loss(design: Design, losses: Sequence[LostCopies]) -> Drill:
     """What is lost fails at time 0 and stays down. Every failover succeeds, and hits the user."""
     planner = _DrillPlanner(design, losses)
@@ -40,8 +49,7 @@ def play_loss(design: Design, losses: Sequence[LostCopies]) -> Drill:
         planner.step_of(part)
     stated = planner.steps
     plan = tuple(
-        replace(step, roles=Roles(step.size, 0, False)) if isinstance(step, GroupStep) else step
-        for step in stated
+        replace(step, roles=Roles(step.size, 0)) if isinstance(step, GroupStep) else step for step in stated
     )
     history = play_out(
         plan,

@@ -9,11 +9,11 @@ from typing import Any, get_args
 
 from specgen.design.design import resolve
 from specgen.engine.losses.consequences import Losses
-from specgen.engine.losses.scenarios import ScenarioResult
+from specgen.engine.losses.scenarios import ScenarioResult, outcome_of
 from specgen.engine.results import ArchitectureMetrics, Evaluation, JourneyMetrics, as_plain, json_header
 from specgen.engine.sampling.failures import RepairTimes
 from specgen.engine.sampling.plan import CannotSimulate
-from specgen.simulation.drills import Drill, play_loss
+from specgen.simulation.drills import Drill, play_worst
 from specgen.simulation.journeys import mean_of
 from specgen.simulation.simulator import SimulationResult, simulate_architecture
 from specgen.spec.types import Spec
@@ -130,7 +130,7 @@ def _outages(metrics: ArchitectureMetrics | JourneyMetrics, with_degraded: bool)
 def _drill(spec: Spec, architecture: str, scenario: str, expected: ScenarioResult) -> Drill:
     design = resolve(spec, spec.architectures[architecture])
     try:
-        drill = play_loss(design, Losses(design).copies_of(spec.scenarios[scenario].lose))
+        drill = play_worst(design, outcome_of(Losses(design), spec.scenarios[scenario]).decisive)
     except CannotSimulate:  # the architecture's own note gives the reason
         return Drill(None, None, None)
     times = [

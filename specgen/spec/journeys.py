@@ -9,7 +9,10 @@ from specgen.spec.targets import read_target
 from specgen.spec.types import Block, Journey
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
 from specgen.support import limits
+from specgen.support.formats import share
 from specgen.support.messages import quoted
+
+_ROUNDED_SHARES = 0.0101  # so that three journeys may have 33% each
 
 
 def read_journeys(reader: RecordReader) -> tuple[Block, dict[str, Journey]]:
@@ -81,6 +84,12 @@ def _with_percentages_completed(
                 f"{quoted(percentages[0])} is a percentage; write them all the same way"
             )
             reader.error(journey.location, text)
+    if not unstated and abs(left) > _ROUNDED_SHARES and reader.is_valid:
+        text = (
+            f"the weights of its journeys add up to {share(1 - left, 4)}, and are scaled to 100%; correct "
+            "them, or add the journey that is missing"
+        )
+        reader.warn(reader.key_location("journeys"), text)
     if left < 1e-9:
         return journeys
     return journeys | {name: replace(journeys[name], weight=left / len(unstated)) for name in unstated}

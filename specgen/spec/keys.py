@@ -3,7 +3,7 @@
 docs/contributing.md says how to add a key. `diff` and the report list the keys in the order of the rows.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, NamedTuple
 
 from specgen.spec import keywords, quantities
@@ -75,6 +75,10 @@ def _need_of(block: Any) -> int | str | None:
 def _without_incidents(spec: Any) -> dict[str, Any]:
     incidents = spec.incidents
     return {name: each for name, each in spec.components.items() if name not in incidents}
+
+
+def _in_any_order(entries: Iterable[object]) -> str | None:
+    return ", ".join(sorted(map(str, entries))) or None
 
 
 def _prose(*names: str) -> Iterator[Key]:
@@ -176,7 +180,10 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         *_prose("title", "description", "source"),
     ),
     "scenario": (
-        Key("lose", "word", get=lambda scenario: ", ".join(sorted(map(str, scenario.lose)))),
+        Key("lose", "word", get=lambda scenario: _in_any_order(scenario.lose)),
+        Key("lose_one_of", "word", get=lambda scenario: _in_any_order(scenario.lose_one_of)),
+        Key("architectures", "word", get=lambda it: _in_any_order(each.name for each in it.architectures)),
+        Key("max_impact", "share", quantities.probability),
         Key("rto", "duration", quantities.duration),
         Key("rpo", "duration", quantities.duration),
         *_prose("title", "description"),

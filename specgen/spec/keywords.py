@@ -12,6 +12,12 @@ Mode = Literal["cluster", "active-standby", "active-active", "leader"]
 SPELLINGS = {"mtr": "mttr", "mttf": "mtbf", "active_passive": "active_standby"}
 
 
+_NO = re.compile(
+    r"(false|f|no|n|nope|nah|non|nein|off|0|0\.0|0%|none|null|nil|never|n_?a|disabled?|counts?|counted|included?"
+    r"|not(_yet|_really|_applicable|_excluded|_any_?more)?|no_longer(_excluded)?|it_counts|tbd|todo|\W*)"
+)
+
+
 def has_standbys(mode: Mode) -> bool:
     """Whether only the first `need` members have users, so that the failure of the others starts nothing."""
     match mode:
@@ -68,7 +74,14 @@ def reason_to_exclude(text: str) -> str | None:
     word = keyword(tidy(text))
     if word in ("", "true", "yes", "y", "on", "1"):
         raise BadValue("gives no reason; write why it does not count, such as 'announced to customers'")
-    return None if word in ("false", "no", "n", "off", "0", "none", "never", "n_a") else text.strip()
+    return None if _NO.fullmatch(word.strip("_.!")) or begins_with_no(text) else text.strip()
+
+
+def begins_with_no(text: str) -> bool:
+    """Whether it reads like "no, it counts", and unlike "no users at night"."""
+    return bool(
+        re.match(r"(no|false|never)\s*([,;:.(]|- ).|(not|never|no longer) excluded.", tidy(text).lower())
+    )
 
 
 def crews(text: str) -> int | None:

@@ -103,6 +103,7 @@ class _Loader:
             raise partial
         _warn_of_ambiguous_commas(problems)
         unused = [*references.unused_warnings(spec), *references.idle_task_warnings(spec), *about_scenarios]
+        unused += references.unchosen_warnings(spec)
         return replace(spec, warnings=in_file_order([*problems.warnings.values(), *unused]))
 
     def catalogue_messages(self, data: bytes, path: Path) -> tuple[Message, ...]:

@@ -2,7 +2,7 @@
 
 import math
 
-from specgen.spec import quantities
+from specgen.spec import keywords, quantities
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Incident, MaintenanceTask, Quantity, Ref
@@ -62,6 +62,9 @@ def read_task(key: Scalar, node: YamlNode, problems: Problems) -> MaintenanceTas
     listed, values = _read_listed(reader), reader.values("task")
     if values.get("at_once") == "all":
         values["at_once"] = None
+    if keywords.begins_with_no(reason := reader.text("excluded") or ""):
+        text = f"'excluded' is {quoted(reason)}, which was read as no, so the task counts"
+        reader.warn(reader.key_location("excluded"), f"{text}; leave the key out, or begin with the reason")
     if (takes := values.get("takes")) and not takes.value:
         reader.error(takes.location, "'takes' is zero; write how long each copy is out of service")
     return MaintenanceTask(key.text, key.location, listed, **values) if reader.is_valid else None

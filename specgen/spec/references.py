@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 
 from specgen.spec import remedies
-from specgen.spec.choices import options_of
+from specgen.spec.choices import listed_in, options_of
 from specgen.spec.keywords import keyword
-from specgen.spec.types import Block, Choice, Component, Incident, Member, Ref, Spec
+from specgen.spec.types import Block, Choice, Component, Incident, MaintenanceTask, Member, Ref, Spec
 from specgen.support import limits
 from specgen.support.messages import Message, quoted, warning_at
 
@@ -198,6 +198,45 @@ def unused_warnings(spec: Spec) -> list[Message]:
         for item in defined
         if item not in used and item.location.path == spec.path
     ]
+
+
+def unchosen_warnings(spec: Spec) -> Iterator[Message]:
+    """Warn of downtime that the spec states, but that only an option which is not chosen brings in.
+
+    The components of other options are what `choose` is for. One is named only if its option is the chosen
+    one with more parts in series, which nobody would pick.
+    """
+    bodies = [each.body for each in spec.architectures.values()]
+    chosen, possible = set(spec.walk(*bodies)), set(spec.walk(*bodies, with_options=True))
+    if chosen == possible:
+        return
+    found: list[Component | MaintenanceTask] = [each for each in spec.incidents.values() if each in possible]
+    for member in (each for item in chosen for each in listed_in(item) if each.choice):
+        stated, *others = (set(spec.walk(each)) for each in options_of(member))
+        for parts in others:
+            if _components(stated) <= _components(parts) and _groups(stated) == _groups(parts):
+                found += [each for each in parts if isinstance(each, Component)]
+    found += [
+        task
+        for task in spec.maintenance.values()
+        if not possible.isdisjoint(listed := [*map(spec.resolve, task.of)]) and chosen.isdisjoint(listed)
+    ]
+    for item in (each for each in found if each not in chosen and each.location.path == spec.path):
+        kind = "maintenance task" if isinstance(item, MaintenanceTask) else type(item).__name__.lower()
+        text = (
+            f"{kind} {quoted(item.name)} belongs only to an option that is not chosen, so it counts for "
+            "nothing in the verdict; add it to the first option too, or if that is meant, define it in an "
+            "included file"
+        )
+        yield warning_at(item.location, text)
+
+
+def _components(parts: set[Component | Block]) -> set[Component]:
+    return {each for each in parts if isinstance(each, Component)}
+
+
+def _groups(parts: set[Component | Block]) -> list[tuple[int, int]]:
+    return sorted((each.size, each.need) for each in parts if isinstance(each, Block) and each.is_group)
 
 
 def idle_task_warnings(spec: Spec) -> Iterator[Message]:

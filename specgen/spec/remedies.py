@@ -49,6 +49,9 @@ _SYNONYMS_IN: dict[RecordName, dict[str, str]] = {
     "journey": {"weight": "share traffic volume percentage"},
     "scenario": {
         "lose": "loss lost fail fails failure down kill of components",
+        "lose_one_of": "lose_any lose_any_of lose_each lose_each_of one_of any_of each_of any",
+        "architectures": "architecture designs design applies_to only",
+        "max_impact": "impact blast_radius max_blast_radius",
         "rto": "recovery_time recovery within max_downtime",
         "rpo": "data_loss max_data_loss replication_lag",
     },

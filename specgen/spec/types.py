@@ -1,7 +1,7 @@
 """The records of a validated spec. Times are in hours, rates are per hour, and shares are from 0 to 1."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, assert_never
@@ -319,7 +319,7 @@ class Loss(NamedTuple):
 
     name: str
     location: Location
-    copies: int | None = None  # how many of them, from the first. None: all
+    copies: int | None = None  # how many of those that are still up. None: all
 
     def __str__(self) -> str:
         return self.name if self.copies is None else f"{self.copies:,} of {self.name}"
@@ -327,7 +327,7 @@ class Loss(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A loss that every architecture must survive, within a time (`rto`) and a loss of data (`rpo`)."""
+    """A loss that an architecture must survive, within a time (`rto`) and a loss of data (`rpo`)."""
 
     name: str
     location: Location
@@ -336,6 +336,20 @@ class Scenario:
     rpo: float | None = None
     title: str | None = None
     description: str | None = None
+    lose_one_of: tuple[Loss, ...] = ()  # each is lost in turn, together with `lose`
+    architectures: tuple[Ref, ...] = ()  # those that it is put to. Empty: all
+    max_impact: float | None = None
+
+    @property
+    def losses(self) -> tuple[Loss, ...]:
+        return self.lose_one_of + self.lose
+
+    def is_put_to(self, architecture: str) -> bool:
+        return not self.architectures or any(each.name == architecture for each in self.architectures)
+
+    def names_held(self, held: Container[str]) -> int:
+        """Count how much of the loss a design with these names has. All of `lose_one_of` counts as one."""
+        return sum(each.name in held for each in self.lose) + any(e.name in held for e in self.lose_one_of)
 
 
 @dataclass(frozen=True, eq=False)
@@ -370,6 +384,9 @@ class Spec:
         """Return the maintenance tasks, excluded ones too, that list something which the roots hold."""
         held = set(self.walk(*roots)) if self.maintenance else set()
         return [task for task in self.maintenance.values() if not held.isdisjoint(map(self.resolve, task.of))]
+
+    def scenarios_of(self, architecture: str) -> dict[str, Scenario]:
+        return {name: each for name, each in self.scenarios.items() if each.is_put_to(architecture)}
 
     def architecture_named(self, name: str) -> Architecture:
         if name not in self.architectures:

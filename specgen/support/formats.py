@@ -42,6 +42,9 @@ class Target(Protocol):
     @property
     def unavailability(self) -> float: ...
 
+    @property
+    def text(self) -> str: ...
+
     def is_met_by(self, unavailability: float) -> bool: ...
 
 
@@ -158,6 +161,15 @@ def digits_to_tell(unavailability: float, target: Target | None) -> int:
         return 3
     needed = 1 + math.ceil(-math.log10(1 - target.unavailability / unavailability))
     return max(4 if needed == 3 and isinstance(unavailability, Rough) else 3, needed)
+
+
+def against_target(unavailability: float, target: Target | None, is_too_risky: bool) -> str:
+    """Write the verdict for a table's cell. A design is too risky if it breaks `max_miss_probability`."""
+    if not target:
+        return "none"
+    if not target.is_met_by(unavailability):
+        return f"MISSES {target.text}"
+    return f"MISSES {target.text} too often" if is_too_risky else f"meets {target.text}"
 
 
 def monthly_downtime(unavailability: float, target: Target | None = None) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from specgen.analysis.cost import cheapest
+from specgen.analysis.evaluation import with_risk
 from specgen.analysis.findings import Analysis, analyse
 from specgen.engine.formulas.model import every_part
 from specgen.engine.model import Request
@@ -38,5 +39,6 @@ def explain(spec: Spec, request: Request = "auto") -> Explanation:
     for name, model in models.items():
         with doing(f"analysing {quoted(name, 28)}"):
             analyses[name] = analyse(model, evaluation.architectures[name])
-    meeting = {name: each.cost for name, each in analyses.items() if each.passes}
+    meeting = {name: each.cost for name, each in analyses.items() if each.passes_every_test}
+    evaluation = with_risk(evaluation, {name: each.judgement for name, each in analyses.items()})
     return Explanation(spec, evaluation, analyses, cheapest(meeting))

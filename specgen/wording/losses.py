@@ -7,7 +7,7 @@ from specgen.engine.losses.consequences import Consequences
 from specgen.engine.losses.scenarios import ScenarioOutcome, ScenarioResult
 from specgen.engine.losses.states import Breakdown, Switch
 from specgen.spec.labels import journeys_named, labels_of
-from specgen.spec.types import Architecture, Block, Component, Loss, Spec
+from specgen.spec.types import Architecture, Block, Component, Loss, Scenario, Spec
 from specgen.support import formats
 from specgen.support.messages import joined, quoted
 
@@ -43,7 +43,22 @@ def losses_named(losses: Iterable[Loss], most: int = 5) -> str:
     return joined(map(phrase, losses), most)
 
 
+def loses(scenario: Scenario, most: int = 5) -> str:
+    """Return a phrase such as "any one of 'zone-a' and 'zone-b', together with 1 copy of 'web'"."""
+    one_of = losses_named(scenario.lose_one_of, most)
+    one_of = f"any one of {one_of}" if len(scenario.lose_one_of) > 1 else one_of
+    return ", together with ".join(filter(None, [one_of, losses_named(scenario.lose, most)]))
+
+
+def verdict_in_brief(result: ScenarioResult) -> str:
+    return "does not apply" if not result.applies else "holds" if result.holds else "FAILS"
+
+
 def result_in_brief(result: "ScenarioResult | Drill") -> str:
+    if isinstance(result, ScenarioResult) and not result.applies:
+        return "nothing is lost"
+    if isinstance(result, ScenarioResult) and not result.survives and result.impact < 1:
+        return f"{formats.share(result.impact)} of users lost"
     if result.recovery_minutes is None or result.data_loss_minutes is None:
         return "does not survive"
     recovery, lost = (
@@ -55,15 +70,28 @@ def result_in_brief(result: "ScenarioResult | Drill") -> str:
 
 def summary(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) -> str:
     """Return a clause that says what happens and why, or only why the scenario does not hold."""
-    found, scenario = outcome.consequences, outcome.scenario
     if not outcome.applies:
         return "the architecture holds nothing that is lost"
+    text = "; ".join(_clauses(spec, architecture, outcome)) or "users notice nothing"
+    choice = outcome.worst_choice
+    return f"the worst loss is that of {losses_named([choice])}: {text}" if choice else text
+
+
+def _clauses(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) -> list[str]:
+    found, scenario, clauses = outcome.consequences, outcome.scenario, []
     if not found.survives:
-        return _breakdown(spec, architecture, found)
-    clauses = []
-    if outcome.misses_rto or (outcome.holds and found.recovery):
+        clauses.append(_breakdown(spec, architecture, found))
+    elif outcome.misses_rto or (outcome.holds and found.recovery):
         wait = _beside_limit(found.recovery, scenario.rto, "RTO", outcome.misses_rto)
         clauses.append(f"users wait {wait}, because {_waits(spec, architecture, found)}")
+    if (limit := scenario.max_impact) and outcome.impact:
+        relation = "within" if outcome.is_impact_allowed else "over"
+        hit = formats.share(outcome.impact, 3)
+        clauses.append(f"that hits {hit} of users, {relation} the 'max_impact' of {formats.share(limit, 9)}")
+    elif 0 < outcome.impact < 1:
+        clauses.append(f"that hits {formats.share(outcome.impact, 3)} of users")
+    if not found.survives and not outcome.is_impact_allowed:
+        return clauses
     if outcome.misses_rpo or (outcome.holds and found.data_loss):
         worst = max(found.switches, key=lambda switch: switch.lag or 0.0)
         amount = _beside_limit(found.data_loss, scenario.rpo, "RPO", outcome.misses_rpo)
@@ -71,7 +99,7 @@ def summary(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) ->
         clauses.append(f"the failover of {group} loses the data of the last {amount}")
     if outcome.holds and found.degraded:
         clauses.append(f"{journeys_named(found.degraded) or 'the service'} must do without an optional part")
-    return "; ".join(clauses) or "users notice nothing"
+    return clauses
 
 
 def sentences(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) -> list[str]:

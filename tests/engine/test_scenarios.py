@@ -1,19 +1,21 @@
 """Scenarios, `explain --lose` and failure modes: worked by hand, and against the simulator's drills."""
 
+import itertools
 import json
 import random
 
 import pytest
 from references.enumeration import Oracle, random_spec
-from support import ROOT, design_of, results_of, spec_of
+from support import ROOT, design_of, results_of, seeds, spec_of
 from support.shared_designs import loaded
 
 import specgen
 from specgen.analysis.failure_modes import failure_modes
 from specgen.design.design import resolve
 from specgen.engine.losses.consequences import Losses
-from specgen.engine.losses.scenarios import scenario_outcomes
-from specgen.simulation.drills import play_loss
+from specgen.engine.losses.scenarios import outcome_of, scenario_outcomes
+from specgen.engine.losses.walk import LostCopies
+from specgen.simulation.drills import play_loss, play_worst
 from specgen.wording import failure_modes as failure_mode_prose
 
 PARTS = "components: {a: &part {mtbf: 999h, mttr: 1h}, b: *part, c: *part, zone: *part}\n"
@@ -58,7 +60,7 @@ def test_recovery_worked_by_hand(body, lose, minutes):
 
 
 def drill_of(spec, scenario):
-    return play_loss(design_of(spec), Losses(design_of(spec)).copies_of(scenario.lose))
+    return play_worst(design_of(spec), outcome_of(Losses(design_of(spec)), scenario).decisive)
 
 
 def random_design(chance):
@@ -209,17 +211,172 @@ def test_explain_lose_refuses_a_mistake(cli, lose, words):
 def test_an_rpo_on_failovers_that_state_no_lag_gets_a_warning(cli, write):
     text = f"target: 9%\n{PARTS}architectures: {{main: {PAIR}}}\n"
     text += "scenarios: {it: {lose: {a: 1}, rpo: 1min}}"
-    assert "states a 'replication_lag'" in cli("check", write(text)).err
+    assert "states no 'replication_lag'" in cli("check", write(text)).err
     assert "replication_lag" not in cli("check", write(text.replace("2min", "2min, replication_lag: 0s"))).err
 
 
-@pytest.mark.parametrize(("second", "count"), [("a", 1), ("b", 0)])
-def test_a_count_of_copies_that_lie_in_several_groups_gets_a_warning(second, count):
-    spec = specgen.loads(f"""
-components: {{a: &node {{mtbf: 1y, mttr: 2h}}, b: *node}}
-scenarios: {{one: {{lose: {{a: 1}}, rto: 1min}}}}
-architectures:
-  main:
-    series: [{{replicas: 3, of: a}}, {{replicas: 2, of: {second}, failover: {{mode: cluster, time: 1h}}}}]
-""")
-    assert sum("depends on their order" in each.text for each in specgen.evaluate(spec).warnings) == count
+@pytest.mark.parametrize("seed", seeds(30))
+def test_a_count_finds_the_worst_of_every_choice_of_copies(seed):
+    """Each set of copies that are still up is played out, with no use of what makes replicas alike."""
+    chance = random.Random(seed)
+    stated = random_design(chance)
+    while not (
+        names := [
+            n for n, parts in design_of(loaded(stated)).named.items() if 2 < sum(p.copies for p in parts) < 13
+        ]
+    ):
+        stated = random_design(chance)
+    name, count = chance.choice(names), chance.randint(1, 2)
+    whole = [chance.choice([each for each in design_of(loaded(stated)).named if each != name] or [name])]
+    whole = [each for each in whole if each != name and chance.random() < 0.5]
+    design = design_of(loaded(stated | {"scenarios": {"it": {"lose": [*whole, {name: count}]}}}))
+    certain = [LostCopies(part, design.outside) for each in whole for part in design.named[each]]
+    walk = Losses(design).walk(certain)
+    up = [LostCopies(p, p.scope, n) for p in design.named[name] for n in range(p.copies) if walk.is_up(p, n)]
+    drills = [
+        play_loss(design, [*certain, *each]) for each in itertools.combinations(up, min(count, len(up)))
+    ]
+    found = scenario_outcomes(design)["it"].result
+    assert found.survives == all(each.survives for each in drills)
+    if found.survives:
+        assert found.recovery_minutes == pytest.approx(max(each.recovery_minutes for each in drills))
+        assert found.data_loss_minutes == pytest.approx(max(each.data_loss_minutes for each in drills))
+
+
+ZONES = PARTS.replace("zone: *part", "x: *part, y: *part, z: *part")
+RACKS = "{replicas: 3, of: {name: rack, replicas: 4, of: a, need: 3}, need: 2}"
+
+
+def scenario_on(body, scenario, more=""):
+    return f"target: 9%\n{ZONES}{more}architectures: {{main: {body}}}\nscenarios: {{it: {scenario}}}"
+
+
+@pytest.mark.parametrize(
+    ("body", "scenario", "holds"),
+    [
+        ("{replicas: 3, of: a, need: majority, across: [x, y, z]}", "{lose: {x: 1, a: 1}}", False),
+        ("{replicas: 3, of: a, need: majority, across: [x, y, z]}", "{lose: {a: 1, x: all}}", False),
+        ("{replicas: 6, of: a, need: 3, across: [x, y, z]}", "{lose_one_of: [x, y, z], lose: {a: 1}}", True),
+        ("{replicas: 7, of: a, need: 4, across: [x, y, z]}", "{lose_one_of: [z, y, x], lose: {a: 1}}", False),
+        ("{series: [{replicas: 3, of: a}, {replicas: 2, of: a}]}", "{lose: {a: 2}}", False),
+        (RACKS, "{lose: {a: 3}}", True),
+        (RACKS, "{lose: {a: 4}}", False),
+        (RACKS, "{lose: {a: 2, rack: 1}}", False),
+        ("{replicas: 9000, of: a, need: 3000, across: [x, y, z]}", "{lose: {x: 1, a: 3000}}", True),
+        ("{replicas: 9000, of: a, need: 3000, across: [x, y, z]}", "{lose: {x: 1, a: 3001}}", False),
+    ],
+)
+def test_counts_worked_by_hand(body, scenario, holds):
+    found = scenario_outcomes(design_of(spec_of(scenario_on(body, scenario))))["it"]
+    assert (found.holds, found.is_exhaustive) == (holds, True)
+
+
+def test_the_results_are_the_worst_of_each():
+    slow = "{replicas: 2, of: a, across: [x, z], failover: {mode: active-standby, time: 9min}}"
+    lossy = slow.replace("a, across: [x", "b, across: [y").replace("9min", "1min, replication_lag: 2h")
+    spec = spec_of(scenario_on(f"{{series: [{slow}, {lossy}]}}", "{lose_one_of: [z, y, x]}"))
+    found = specgen.evaluate(spec).architectures["main"].scenarios["it"]
+    assert (found.recovery_minutes, found.data_loss_minutes) == (9, 120)
+    assert specgen.simulate(spec, years=50).architectures["main"].scenarios["it"].agrees
+
+
+SHARED_OUT = "{replicas: 4, of: %s, across: [x, y], failover: {mode: active-active, time: 2min}}"
+
+
+@pytest.mark.parametrize(
+    ("body", "scenario", "impact", "holds"),
+    [
+        ("{series: [a, bug]}", "{lose: bug, max_impact: 10%}", 0.1, True),
+        ("{series: [a, bug]}", "{lose: bug}", 0.1, False),
+        (
+            "{journeys: {p: {series: [bug], weight: 3}, q: a}}",
+            "{lose: [bug, a], max_impact: 30%}",
+            0.325,
+            False,
+        ),
+        (SHARED_OUT % "a", "{lose: {a: 1}, rto: 1min, max_impact: 25%}", 0.25, True),
+        (SHARED_OUT % "a", "{lose: {a: 1}, rto: 2min}", 0, True),
+        (f"{{series: [{SHARED_OUT % 'a'}, {SHARED_OUT % 'b'}]}}", "{lose: x, rto: 1min}", 0.75, False),
+        (f"{{replicas: 2, of: {SHARED_OUT % 'a'}}}", "{lose: x, rto: 1min}", 0.25, False),
+        (SHARED_OUT.replace("active-active", "leader") % "a", "{lose: {a: 1}, rto: 1min}", 1, False),
+    ],
+)
+def test_the_share_of_users_that_a_scenario_hits(body, scenario, impact, holds):
+    text = scenario_on(body, scenario, "incidents: {bug: {rate: 1 per year, duration: 1h, impact: 10%}}\n")
+    found = scenario_outcomes(design_of(spec_of(text)))["it"].result
+    assert (found.impact, found.holds) == (pytest.approx(impact), holds)
+
+
+STORE = "{name: store, replicas: 2, of: a, across: [y, x], failover: {mode: active-standby, time: 1min%s}}"
+NO_LAG = ", failover: {mode: cluster, time: 1s, replication_lag: 0s}"
+LAGGING, FRONT = STORE % ", replication_lag: 2h", "{replicas: 2, of: b, across: [y, x]%s}"
+
+
+@pytest.mark.parametrize(
+    ("body", "scenario", "words"),
+    [
+        (LAGGING, "{lose: x, rpo: 1min}", "would not hold if it lost 'y'"),
+        (LAGGING, "{lose: x, rpo: 2h}", None),
+        (LAGGING, "{lose: x, rpo: 1min}, other: {lose: y}", None),
+        (FRONT % "", "{lose: y, rpo: 0s}", "reaches no group with a 'failover'"),
+        (f"{{series: [{FRONT % ''}, {LAGGING}]}}", "{lose: y, rpo: 2h}", None),
+        (
+            f"{{series: [{FRONT % NO_LAG}, {STORE % ''}]}}",
+            "{lose: y, rpo: 0s}",
+            "failover of 'store', which states no 'replication_lag'",
+        ),
+        ("a, other: b", "{lose: a}, idle: {lose: b, architectures: other}", None),
+        ("{replicas: 2, of: a}, other: b", "{lose: {a: 1}}", "does not apply to architecture 'other'"),
+        ("{replicas: 2, of: a}, other: b", "{lose: {a: 1}, architectures: [main]}", None),
+        (
+            "{replicas: 60, of: {replicas: 60, of: a}}",
+            "{lose: {a: 50}}",
+            "too many ways",
+        ),
+    ],
+)
+def test_a_scenario_that_proves_less_than_it_seems_to_gets_a_warning(body, scenario, words):
+    warnings = specgen.evaluate(spec_of(scenario_on(body, scenario))).warnings
+    found = [each.text for each in warnings if each.text.startswith("scenario")]
+    assert [words in each for each in found] == [True] * bool(words)
+
+
+def test_a_scenario_that_does_not_apply_is_never_shown_as_holding(cli, write):
+    path = write(
+        scenario_on(
+            "b, other: {replicas: 2, of: a}", "{lose: {a: 1}}, own: {lose: {a: 1}, architectures: other}"
+        )
+    )
+    assert json.loads(cli("evaluate", path, "--format", "json").out)["architectures"]["main"][
+        "scenarios"
+    ] == {
+        "it": {
+            "survives": True,
+            "recovery_minutes": 0,
+            "data_loss_minutes": 0,
+            "holds": True,
+            "applies": False,
+            "impact": 0,
+        }
+    }
+    assert ": scenario 'it' does not apply to 'main'" in cli("check", path).out.replace("pass: ", "pass ")
+    for arguments in (["evaluate"], ["diff", path], ["report", "--format", "markdown", "-o", "-"]):
+        assert "does not apply" in cli(arguments[0], path, *arguments[1:]).out
+
+
+@pytest.mark.parametrize("lose", ["{db: 1}", "{db: 1, web: 1}"])
+def test_an_option_that_lacks_what_a_scenario_loses_does_not_pass(lose):
+    spec = spec_of(f"""
+        target: 99.99%
+        components:
+          db: {{mtbf: 1y, mttr: 4h, cost: 1000}}
+          cheap: {{mtbf: 1y, mttr: 10min, cost: 10}}
+          web: {{mtbf: 1y, mttr: 1h}}
+        architectures:
+          main:
+            series: [{{replicas: 2, of: web}}, {{choose: [db, cheap, {{replicas: 2, of: db}}]}}]
+        scenarios: {{it: {{lose: {lose}}}}}
+    """)
+    assert specgen.optimize(spec).architectures["main"].best.cost == 2000
+    changes = specgen.explain(spec).to_dict()["architectures"]["main"]["improvements"]
+    assert [each["meets_target"] for each in changes if "cheap" in each["description"]] == [False]

@@ -70,7 +70,7 @@ def test_excluding_a_task_gets_a_warning(cli, write, name):
     write(SPEC.replace("patch: {", f"{name}: {{excluded: agreed, "))
     run = cli("check", ".", "--base=HEAD", "--strict")
     assert run.status == 2
-    assert f"'{name}' has been excluded" in run.err
+    assert f"'patch' {'has been excluded' if name == 'patch' else 'no longer counts'}" in run.err
 
 
 @pytest.mark.parametrize(("allowance", "status"), [("10%", 2), ("1000%", 0)])
@@ -94,7 +94,7 @@ def test_excluded_downtime_that_cannot_be_calculated_gets_a_note(cli, write, mon
     def refuse(model):
         raise SpecError([])
 
-    monkeypatch.setattr("specgen.gate.judge.excluded_downtime", refuse)
+    monkeypatch.setattr("specgen.gate.verdicts.excluded_downtime", refuse)
     write(SPEC)
     run = cli("check", "spec.yaml")
     assert run.status == 0

@@ -6,7 +6,10 @@ import re
 import shlex
 import subprocess
 import sys
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 import yaml
@@ -42,6 +45,7 @@ def action(event=None, **inputs):
     context = {f"inputs.{name}": inputs.get(name, each["default"]) for name, each in ACTION["inputs"].items()}
     context |= {f"github.event.{key}": value for key, value in (event or {}).items()}
     context["steps.install.outputs.command"] = "specgen"
+    context |= {"steps.install.outputs.python": sys.executable, "github.token": "token"}
     found = run_step("base", context, GITHUB_BASE_REF="main", GITHUB_SHA="", GITHUB_REF="")
     return found if found.returncode else run_step("check", context)
 
@@ -175,12 +179,83 @@ def test_the_action_lets_python_find_its_library(write, tmp_path):
     assert Path("calls.txt").read_text().splitlines() == [f"{tmp_path}/tool/lib:/other"] * 4
 
 
-def test_the_comment_recipe_compares_with_the_first_parent(pull_request):
-    (job,) = (yaml.safe_load(each)["jobs"]["availability"] for each in RECIPES if "gh pr comment" in each)
-    pull_request("merge", f"--depth={job['steps'][0]['with']['fetch-depth']}")
-    (command,) = (step["run"] for step in job["steps"] if step.get("run", "").startswith("specgen"))
-    assert bash(command).returncode == 1
-    assert "grew" in Path("comment.md").read_text("utf-8")
+class GitHub(BaseHTTPRequestHandler):
+    """The three calls for issue comments, as GitHub's REST reference describes them."""
+
+    def answer(self):
+        server, url = self.server, urlsplit(self.path)
+        server.calls.append(self.command)
+        assert self.headers["Authorization"] == "Bearer token"
+        status, headers, content = 200, {}, {}
+        if self.command == "GET":
+            assert url.path == "/repos/team/app/issues/7/comments"
+            size, page = (int(parse_qs(url.query)[key][0]) for key in ("per_page", "page"))
+            content = server.comments[(page - 1) * min(size, 100) :][: min(size, 100)]
+            if page * size < len(server.comments):
+                headers["Link"] = f'<{url.path}?page={page + 1}>; rel="next"'
+        elif server.status != 200:
+            status = server.status
+        else:
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["body"]
+            if self.command == "POST":
+                assert url.path == "/repos/team/app/issues/7/comments"
+                server.comments.append({"id": len(server.comments), "body": body, "user": {"type": "Bot"}})
+            else:
+                server.comments[int(url.path.removeprefix("/repos/team/app/issues/comments/"))]["body"] = body
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(json.dumps(content).encode())
+
+    do_GET = do_POST = do_PATCH = answer
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def github(monkeypatch, write):
+    server = HTTPServer(("127.0.0.1", 0), GitHub)
+    server.comments, server.calls, server.status = [], [], 200
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    monkeypatch.setenv("GITHUB_API_URL", f"http://127.0.0.1:{server.server_port}")
+    monkeypatch.setenv("GITHUB_REPOSITORY", "team/app")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    write(PASSING)
+    commit()
+    server.push = lambda: action({"pull_request.number": "7"}, comment="true", base="HEAD")
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def test_one_comment_is_kept_up_to_date(github, write):
+    assert (github.push().returncode, github.comments) == (0, [])
+    write(spec("99.8%"))
+    assert github.push().returncode == 1
+    (comment,) = github.comments
+    text = comment["body"].replace("\\", "")
+    assert (
+        text.index("8.76 h → 17.5 h")
+        < text.index("availability from 99.9% to 99.8%")
+        < text.index("**FAIL**")
+    )
+    # A person quotes it, and it moves to the second page.
+    others = [{"id": n, "body": comment["body"], "user": {"type": "User"}} for n in range(120)]
+    github.comments[:], github.calls[:] = [*others, comment | {"id": 120}], []
+    write(PASSING)
+    assert github.push().returncode == 0
+    assert github.calls == ["GET", "GET", "PATCH"]
+    assert ["FAIL" in each["body"] for each in github.comments] == [True] * 120 + [False]
+
+
+@pytest.mark.parametrize(("status", "level"), [(403, "notice"), (500, "warning")])
+def test_a_comment_that_is_refused_does_not_fail_the_job(github, write, status, level):
+    github.status = status
+    write(spec("99.99%"))
+    run = github.push()
+    assert (run.returncode, github.calls, f"::{level}::" in run.stdout) == (0, ["GET", "POST"], True)
 
 
 @pytest.mark.parametrize(("branch", "status"), [("topic", 1), ("merge", 1), ("main", 0)])

@@ -96,7 +96,14 @@ EDITS = {
         "journeys": ({}, {"buy": "a"}, {"buy": "b"}),
     },
     "journey": {"weight": (JOURNEY, 1, 2), "target": (JOURNEY, "99%", "98%")},
-    "scenario": {"lose": ({}, "a", {"a": 1}), "rto": (SCENARIO, "1h", "2h"), "rpo": (SCENARIO, "0s", "1s")},
+    "scenario": {
+        "lose": ({}, "a", {"a": 1}),
+        "rto": (SCENARIO, "1h", "2h"),
+        "rpo": (SCENARIO, "0s", "1s"),
+        "lose_one_of": ({}, "a", ["a", "b"]),
+        "architectures": (SCENARIO, "main", ["main", "other"]),
+        "max_impact": (SCENARIO, "1%", "2%"),
+    },
     "failover": {
         "mode": (FAILOVER, "cluster", "active-active"),
         "detection_time": (FAILOVER, "1min", "2min"),

@@ -45,7 +45,7 @@ def test_the_schema_takes_it_and_lists_it_wherever_it_lists_the_modes(mode):
 def test_the_formulas_and_the_play_agree_on_it(mode):
     spec = spec_of(SPEC % mode)
     calculated, sampled = (
-        specgen.evaluate(spec, method=each).architectures["it"] for each in ("formulas", "sampling")
+        specgen.evaluate(spec, method=each).architectures["it"] for each in ("auto", "sampling")
     )
     assert calculated.unavailability == pytest.approx(sampled.unavailability, rel=0.05)
     assert calculated.outages_per_year == pytest.approx(sampled.outages_per_year, rel=0.05)

@@ -197,7 +197,11 @@ def _of_group(design: StatedDesign, block: Block, path: KeyPath, outcomes: _Outc
 
 def _limits_broken_by(design: StatedDesign, block: Block, lag: Quantity, outcomes: _Outcomes) -> list[float]:
     """Return each `rpo` that is below the lag, of the scenarios in which the group fails over."""
-    limits = {name: each.rpo for name, each in design.spec.scenarios.items() if each.rpo is not None}
+    limits = {
+        name: each.rpo
+        for name, each in design.spec.scenarios_of(design.architecture.name).items()
+        if each.rpo is not None
+    }
     limits = {name: limit for name, limit in limits.items() if limit < lag.value}
     return [
         limit

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from specgen.analysis.advice.parameters import Parameter, parameters
 from specgen.analysis.advice.redesigns import redesigns
 from specgen.analysis.cost import running_cost
 from specgen.analysis.importance import gain
-from specgen.analysis.verdict import judge, meets_targets
+from specgen.analysis.verdict import escapes, judge, meets_targets
 from specgen.design.design import resolve
 from specgen.engine.journeys import in_journeys
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
@@ -22,7 +22,7 @@ from specgen.engine.model import Model
 from specgen.engine.steady_state import SteadyState
 from specgen.spec.edits import Edit, Paths
 from specgen.spec.rewriting import StatedDesign
-from specgen.spec.types import Block
+from specgen.spec.types import Block, Incident
 from specgen.support.messages import SpecError
 
 _LOST_SCENARIO = 20.0  # the shortfall of a scenario that is not survived
@@ -108,14 +108,25 @@ class Trial:
         return self.state.down if self.state else math.inf
 
     @cached_property
+    def _scenarios(self) -> Mapping[str, ScenarioOutcome]:
+        if not self._before:
+            return self._base.scenarios
+        # Lowering a figure never breaks a scenario, and only those of a group or an incident can mend one.
+        can_mend = self._before.broken_scenarios and isinstance(self.lever.owner, Block | Incident)
+        if isinstance(self.lever, Parameter) and not can_mend:
+            return self._before._scenarios
+        return scenario_outcomes(resolve(*self.design))
+
+    @property
     def broken_scenarios(self) -> list[ScenarioOutcome]:
-        # Lowering a figure never breaks a scenario, and only those of a group can mend one.
-        if self._before and isinstance(self.lever, Parameter):
-            broken = self._before.broken_scenarios
-            if not broken or not isinstance(self.lever.owner, Block):
-                return broken
-        outcomes = scenario_outcomes(resolve(*self.design)) if self._before else self._base.scenarios
-        return [each for each in outcomes.values() if not each.holds]
+        return [each for each in self._scenarios.values() if not each.holds]
+
+    @cached_property
+    def _escapes(self) -> int:
+        """Only another option can drop a part, so other changes leave this as it was."""
+        if not self._before or self.lever.kind != "choice":
+            return self._before._escapes if self._before else 0
+        return escapes(StatedDesign(self._base.spec, self._base.architecture), self._scenarios)
 
     @property
     def needs_risk(self) -> bool:
@@ -127,7 +138,7 @@ class Trial:
         meets = self.state is not None and meets_targets(
             self._base.architecture, self.state, is_cautious=self._before is not None
         )
-        return False if meets is False or self.broken_scenarios else meets
+        return False if meets is False or self.broken_scenarios or self._escapes else meets
 
     @cached_property
     def _excess_risk(self) -> float:
@@ -163,7 +174,7 @@ class Trial:
         if self.state is None:
             return math.inf
         scenarios = (min(_LOST_SCENARIO, 1 + math.log2(each.excess)) for each in self.broken_scenarios)
-        return self.excess_downtime + sum(scenarios) + self._excess_risk
+        return self.excess_downtime + sum(scenarios) + _LOST_SCENARIO * self._escapes + self._excess_risk
 
     def change(self) -> Change:
         before, cost = self._before or self, None

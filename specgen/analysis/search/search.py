@@ -16,7 +16,7 @@ from specgen.analysis.search.effort import Effort, units_of
 from specgen.analysis.search.options import tables_of
 from specgen.analysis.search.pareto import Mask, Positions, Rows
 from specgen.analysis.search.tables import selection_of
-from specgen.analysis.verdict import judge
+from specgen.analysis.verdict import escapes, judge
 from specgen.design.design import resolve
 from specgen.spec.choices import Selection, chosen
 from specgen.spec.rewriting import StatedDesign
@@ -178,6 +178,8 @@ class _Search:
         )
         if self._budget is not None or (self._best and self._rank(found) >= self._rank(self._best)):
             return found
+        if escapes(self._design, model.scenarios):
+            return found._replace(passes=False)
         judgement = judge(model)
         if design.spec.max_miss_probability is not None and all(c.meets_target for c in judgement.checks):
             self._effort.spend(_RISK_UNITS + self._units)

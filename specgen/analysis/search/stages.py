@@ -98,11 +98,11 @@ def ties_of(spec: Spec, root: Member) -> frozenset[Hashable]:
                 own = len(item.members) if isinstance(item, Block) else 0
                 copies = is_copied or (isinstance(item, Block) and item.is_replicated)
                 stack += [(each, copies and n < own) for n, each in enumerate(listed_in(item))]
-    # A task, or a loss of the first so many copies, goes through the copies of the whole architecture.
+    # A task, or a loss of so many copies, goes through the copies of the whole architecture.
     names = {item.name for item, _ in seen}
     tasks = (task for task in spec.maintenance.values() if not task.excluded)
     found.update(task for task in tasks if any(ref.name in names for ref in task.of))
-    losses = (loss for scenario in spec.scenarios.values() for loss in scenario.lose)
+    losses = (loss for scenario in spec.scenarios.values() for loss in scenario.losses)
     return frozenset(found | {loss for loss in losses if loss.copies and loss.name in names})
 
 

@@ -86,7 +86,7 @@ class TableBuilder:
         prices = [(p.stated, p.copies * p.stated.cost) for p in model.design.with_optional if p.stated.cost]
         figures = [math.fsum(price for _, price in prices), *self._losses(model, {})]
         holds = all(
-            each.holds for each in model.scenarios.values() if self.shared.isdisjoint(each.scenario.lose)
+            each.holds for each in model.scenarios.values() if self.shared.isdisjoint(each.scenario.losses)
         )
         if not self.shared:
             return _Row(selection, figures, figures, [0.0] * len(figures), holds)

@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple, assert_never
 
 from specgen.design.design import Design
 from specgen.design.parts import Parallel, Part, Replicas, Series, Unit, members_of, places_of
+from specgen.design.roles import roles_in
 from specgen.spec.types import Block, Component, Quantity
 from specgen.support.messages import quoted
 from specgen.support.recursion import Recursive, unwind
@@ -104,6 +105,11 @@ def _of_component(component: Component) -> _Contents:
 
 
 def _checked_group(group: Block, inside: _Contents) -> _Contents:
+    match reach := roles_in(group).reach:
+        case "everyone" | "everyone if it leads" | "its own users":
+            pass  # the formulas know these, and any other must raise NeedsSampling
+        case _:
+            assert_never(reach)
     failover, below = group.failover, inside.features
     has = {
         _Feature.RESTORE: _is_set(group.restore_time),

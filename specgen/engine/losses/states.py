@@ -7,7 +7,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -65,6 +65,11 @@ class State:
         """The hours from the first wait until service is back for good."""
         return self.waits[-1].end - self.waits[0].start if self.waits else 0.0
 
+    @property
+    def harm(self) -> float:
+        """The hours for which users go unserved."""
+        return math.inf if self.has_failed else self.interruption
+
 
 SERVING = State()
 
@@ -103,6 +108,12 @@ def of_group(group: Group, members: Sequence[State], needs_fail_at: float) -> tu
         switches, waits = [], list(_while_no_spare_serves(block, counts))
     kept = _tidied(waits, failed_at)
     return State(failed_at, kept, breakdown, restore) if kept or breakdown else SERVING, switches
+
+
+def of_other_users(block: Block, members: Sequence[State], state: State) -> State:
+    """Return what is left of a group's state for the users whose own member is not affected."""
+    waits = _tidied(_while_no_spare_serves(block, Counter(members)), state.failed_at)
+    return replace(state, waits=waits) if waits or state.has_failed else SERVING
 
 
 def ridden_through(state: State, hours: float) -> State:

@@ -1,7 +1,7 @@
 """The failover rules as they are played: what one user of a group meets, given what its members do."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
@@ -102,10 +102,13 @@ def _counted(group: GroupStep, members: Timeline) -> _MemberSpans:
 
 def _reaching_user(group: GroupStep, found: _MemberSpans, draws: Draws) -> Flags:
     """Say which spans affect the user: all, or else those of the member that the user or the lead is on."""
-    if not group.roles.is_shared_out:
-        return np.ones(found.times.size, bool)
-    is_on_member: Flags = draws.seats(found.times.starts) == found.members
-    return is_on_member
+    match group.roles.reach:
+        case "everyone":
+            return np.ones(found.times.size, bool)
+        case "everyone if it leads" | "its own users":
+            is_on_member: Flags = draws.seats(found.times.starts) == found.members
+            return is_on_member
+    assert_never(group.roles.reach)
 
 
 def _failovers(

@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
-from specgen.engine.model import Model
-from specgen.engine.task_costs import excluded_downtime
 from specgen.gate.outcomes import Finding, Verdict
-from specgen.spec.types import Scenario, Spec, Target
+from specgen.spec.types import Loss, Scenario, Spec, Target
 from specgen.support import formats
-from specgen.support.messages import Location, SpecError, listed, quoted
+from specgen.support.messages import Location, listed, quoted
 from specgen.support.units import ON_TARGET_TOLERANCE
 from specgen.wording.losses import losses_named
-
-_SAMPLING_NOISE = 0.05  # of excluded downtime, which is the difference between two sampled figures
 
 
 def lowered_targets(old: Spec, new: Spec, verdict: Verdict, base: str) -> Iterator[Finding]:
@@ -46,72 +43,46 @@ def loosened_risk(old: Spec, new: Spec, base: str) -> Iterator[Finding]:
         yield Finding("lowered-target", "warning", Location(new.path), text)
 
 
-def excluded_tasks(old: Spec, new: Spec, verdict: Verdict, base: str) -> Iterator[Finding]:
-    """Warn of work that counted at the base and is excluded now. A renamed task is known by what it lists."""
-    assert verdict.baseline
-    then = old.tasks_of(old.architectures[verdict.baseline.architecture].body)
-    now = new.tasks_of(new.architectures[verdict.architecture].body)
-    counted = {task.name: task for task in then if task.excluded is None}
-    gone = {ref.name for name, task in counted.items() if name not in new.maintenance for ref in task.of}
-    for task in now:
-        is_renamed = task.name not in old.maintenance and any(ref.name in gone for ref in task.of)
-        if task.excluded is not None and (task.name in counted or is_renamed):
-            text = f"since {base}, maintenance task {quoted(task.name)} has been excluded from the target"
-            yield Finding("lowered-target", "warning", task.location, text)
-
-
-def grown_exclusions(former: Model, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
-    """Warn where the downtime would be a regression if the excluded tasks counted."""
-    if not verdict.excluded:
-        return
-    try:
-        then = excluded_downtime(former)
-    except SpecError:
-        text = f"the excluded maintenance of {verdict.subject} cannot be compared with that at {base}"
-        yield verdict.finding("base", "notice", text)
-        return
-    limit = (former.top.down + then) * (1 + allowance) * (1 + ON_TARGET_TOLERANCE)
-    is_sampled = isinstance(then, formats.Rough) or isinstance(verdict.excluded, formats.Rough)
-    if (
-        verdict.excluded > then * (1 + (_SAMPLING_NOISE if is_sampled else ON_TARGET_TOLERANCE))
-        and verdict.unavailability + verdict.excluded > limit
-    ):
-        text = (
-            f"since {base}, the downtime that {verdict.subject} excludes from its target grew from "
-            f"{formats.downtime(then)} to {formats.downtime(verdict.excluded)} a year, "
-            "which would be a regression if it counted"
-        )
-        yield verdict.finding("lowered-target", "warning", text)
-
-
-def loosened_scenarios(old: Spec, new: Spec, base: str) -> Iterator[Finding]:
-    """A scenario that was renamed, or that another one covers, is not loosened."""
-    for name, then in old.scenarios.items():
-        if any(not list(_concessions(then, other)) for other in new.scenarios.values()):
+def loosened_scenarios(old: Spec, new: Spec, then: str, now: str, base: str) -> Iterator[Finding]:
+    """`then` and `now` name the architecture. A scenario that another one covers is not loosened."""
+    present = new.scenarios_of(now)
+    for name, former in old.scenarios_of(then).items():
+        if all(any(_covers(other, case) for other in present.values()) for case in _cases(former)):
             continue
-        now = new.scenarios.get(name)
-        change = " and ".join(_concessions(then, now)) if now else "was removed"
+        scenario = new.scenarios.get(name)
+        if scenario and name not in present:
+            change = f"is no longer put to {quoted(now)}"
+        else:
+            change = " and ".join(_concessions(former, scenario)) if scenario else "was removed"
         text = f"since {base}, scenario {quoted(name)} {change}"
-        yield Finding("lowered-target", "warning", now.location if now else Location(new.path), text)
+        yield Finding(
+            "lowered-target", "warning", scenario.location if scenario else Location(new.path), text
+        )
+
+
+def _cases(scenario: Scenario) -> list[Scenario]:
+    """Return a scenario for each entry of `lose_one_of`."""
+    cases = [(each, *scenario.lose) for each in scenario.lose_one_of] or [scenario.lose]
+    return [replace(scenario, lose=each, lose_one_of=()) for each in cases]
+
+
+def _covers(scenario: Scenario, case: Scenario) -> bool:
+    return not any(_concessions(case, scenario))
+
+
+def _spared(then: Scenario, now: Scenario) -> list[Loss]:
+    counts = {loss.name: loss.copies or math.inf for loss in now.lose}
+    return [loss for loss in then.lose if counts.get(loss.name, 0) < (loss.copies or math.inf)]
 
 
 def _concessions(then: Scenario, now: Scenario) -> Iterator[str]:
-    counts = {loss.name: loss.copies or math.inf for loss in now.lose}
-    if spared := [loss for loss in then.lose if counts.get(loss.name, 0) < (loss.copies or math.inf)]:
+    nearest = (min((_spared(case, other) for other in _cases(now)), key=len) for case in _cases(then))
+    if spared := dict.fromkeys(loss for losses in nearest for loss in losses):
         yield f"no longer loses {losses_named(spared)}"
+    if (now.max_impact or 0.0) > (then.max_impact or 0.0):
+        yield f"has its 'max_impact' raised to {formats.share(now.max_impact, 9)}"
     for key, before, after in (("rto", then.rto, now.rto), ("rpo", then.rpo, now.rpo)):
         if before is not None and after is None:
             yield f"no longer has an '{key}' of {formats.duration(before, 9)}"
         elif before is not None and after is not None and after > before * (1 + ON_TARGET_TOLERANCE):
             yield f"has its '{key}' raised from {formats.duration(before, 9)} to {formats.duration(after, 9)}"
-
-
-def idle_scenarios(old: Spec, verdict: Verdict, base: str) -> Iterator[Finding]:
-    """Warn of a scenario that has stopped taking anything from the design, as after a rename."""
-    assert verdict.baseline
-    idle = [each.name for each in verdict.scenarios if not each.applies and each.name in old.scenarios]
-    held = old.named_parts(old.architectures[verdict.baseline.architecture].body) if idle else {}
-    for name in idle:
-        if any(loss.name in held for loss in old.scenarios[name].lose):
-            text = f"scenario {quoted(name)} tested {verdict.subject} at {base}, but now names nothing in it"
-            yield verdict.finding("lowered-target", "warning", text)._replace(scenario=name)

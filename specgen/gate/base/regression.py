@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from specgen.changes.difference import changes_affecting, growth_text
+from specgen.changes.inputs import Change, changes
 from specgen.design.design import resolve
 from specgen.engine.methods import by_one_method, solve
 from specgen.engine.model import Model
+from specgen.gate.base.former_terms import by_former_terms
 from specgen.gate.base.lookup import (
     FormerFile,
     FormerSpec,
@@ -17,19 +19,14 @@ from specgen.gate.base.lookup import (
     lagging_submodules,
     load_former,
 )
-from specgen.gate.base.loosening import (
-    excluded_tasks,
-    grown_exclusions,
-    idle_scenarios,
-    loosened_risk,
-    loosened_scenarios,
-    lowered_targets,
-)
+from specgen.gate.base.loosening import loosened_risk, loosened_scenarios, lowered_targets
 from specgen.gate.base.pairing import renames
 from specgen.gate.base.revision import Unavailable
+from specgen.gate.base.uncounted import uncounted
 from specgen.gate.git import GitError
 from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict, times_over
 from specgen.gate.repository import path_in_repository
+from specgen.gate.verdicts import verdict_on
 from specgen.spec.types import Member, Spec
 from specgen.support import formats
 from specgen.support.messages import Location, SpecError, listed, quoted
@@ -48,7 +45,7 @@ def against_base(
 ) -> Outcome:
     """Add the comparison with the base. Skipping it is at least a warning, unless the spec is truly new."""
     found, verdicts = list(outcome.findings), outcome.verdicts
-    is_compared = False
+    is_compared, changed = False, list[Change]()
 
     def seems_new() -> bool:
         return not is_compared and len(found) == len(outcome.findings)
@@ -68,7 +65,12 @@ def against_base(
                         for each in outcome.verdicts
                     ]
                     found += _notes(former, spec, baselines, base)
-                    found += _comparison(former.spec, spec, baselines, compared, base, allowance)
+                    changed += (inputs := changes(former.spec, spec))
+                    found += loosened_risk(former.spec, spec, base)
+                    for verdict in (each for each in compared if each.baseline):
+                        pair = baselines[verdict.architecture], models[verdict.architecture]
+                        found += _comparison(*pair, verdict, inputs, outcome.findings, base, allowance)
+                    found += _out_of_sight(former.spec, spec, base, allowance)
                     verdicts = tuple(map(_with_strictest, verdicts, compared))
                     found += _moved_architectures(former.spec, spec, base)
                     is_compared = True
@@ -81,7 +83,12 @@ def against_base(
             "run 'git submodule update', or 'git add' the submodule"
         )
         found.append(Finding("base", "warning", Location(os.path.relpath(folder)), text))
-    return outcome._replace(verdicts=verdicts, findings=tuple(dict.fromkeys(found)))
+    return outcome._replace(
+        verdicts=verdicts,
+        findings=tuple(dict.fromkeys(found)),
+        changes=tuple(dict.fromkeys(map(str, changed))),
+        is_unchanged=is_compared and not changed,
+    )
 
 
 @contextmanager
@@ -132,24 +139,57 @@ def _with_strictest(verdict: Verdict, other: Verdict) -> Verdict:
 
 
 def _comparison(
-    old: Spec,
-    new: Spec,
-    baselines: Mapping[str, Model],
-    verdicts: Sequence[Verdict],
+    former: Model,
+    model: Model,
+    verdict: Verdict,
+    inputs: Sequence[Change],
+    present: Sequence[Finding],
     base: str,
     allowance: float,
 ) -> Iterator[Finding]:
-    yield from loosened_risk(old, new, base)
-    yield from loosened_scenarios(old, new, base)
-    for verdict in verdicts:
-        if verdict.baseline:
-            yield from lowered_targets(old, new, verdict, base)
-            yield from excluded_tasks(old, new, verdict, base)
-            yield from grown_exclusions(baselines[verdict.architecture], verdict, base, allowance)
-            yield from idle_scenarios(old, verdict, base)
-            yield from _journey_notes(verdict, base)
-            for each in (verdict, *verdict.journeys):
-                yield from _regression(old, new, each, base, allowance)
+    """The verdict must have its baselines. `present` has the findings by the spec's own terms."""
+    old, new, journeys = former.spec, model.spec, _former_names(verdict)
+    yield from lowered_targets(old, new, verdict, base)
+    yield from loosened_scenarios(old, new, former.architecture.name, verdict.architecture, base)
+    yield from by_former_terms(former, model, journeys, present, base)
+    yield from uncounted(former, model, journeys, inputs, base, allowance)
+    yield from _journey_notes(verdict, base)
+    for each in (verdict, *verdict.journeys):
+        yield from _regression(old, new, each, base, allowance)
+
+
+def _former_names(verdict: Verdict) -> dict[str, str]:
+    """Return the name that each journey had at the base, unless it is new."""
+    return {
+        each.journey or "": was
+        for each in verdict.journeys
+        if (was := each.baseline and each.baseline.journey)
+    }
+
+
+def _out_of_sight(old: Spec, new: Spec, base: str, allowance: float) -> Iterator[Finding]:
+    """Warn of a design that the gate has stopped judging, if the change would have made it fail."""
+    for name in (each for each in _judged(old) if each in new.architectures and not new.is_judged(each)):
+        former, model = (solve(resolve(spec, spec.architectures[name])) for spec in (old, new))
+        before, after = list[Finding](), list[Finding]()
+        verdict_on(former, None, before)
+        if verdict := verdict_on(model, model.architecture.target or former.architecture.target, after):
+            verdict = _with_baselines(model, verdict, {name: former})
+            after += [
+                each
+                for one in (verdict, *verdict.journeys)
+                for each in _regression(old, new, one, base, allowance)
+            ]
+            after += list(by_former_terms(former, model, _former_names(verdict), after, base))
+        # A design that failed already may be what the new proposal is to replace.
+        known = {(each.rule, each.journey, each.scenario) for each in before}
+        failures = [each for each in after if each.level == "failure" or each.rule == "lowered-target"]
+        if new_ones := [each for each in failures if (each.rule, each.journey, each.scenario) not in known]:
+            text = (
+                f"at {base} the gate judged {quoted(name)}, which the new 'proposed' leaves out, and it "
+                f"would now fail: {new_ones[0].text}"
+            )
+            yield Finding("proposal", "warning", model.architecture.location, text)
 
 
 def _journey_notes(verdict: Verdict, base: str) -> Iterator[Finding]:
@@ -249,7 +289,7 @@ def _regression(old: Spec, new: Spec, verdict: Verdict, base: str, allowance: fl
         f"{formats.downtime(then)}{whose} at {base} ({growth_text(then, now, allowance)}); "
         f"--max-regression allows {formats.share(allowance, 9)}"
     )
-    if not whose and (changes := changes_affecting(old, new, name, verdict.journey)):
-        more = f" and {len(changes) - _CHANGES_SHOWN} more" if len(changes) > _CHANGES_SHOWN else ""
-        text += f"; changed: {', '.join(map(str, changes[:_CHANGES_SHOWN]))}{more}"
+    if not whose and (inputs := changes_affecting(old, new, name, verdict.journey)):
+        more = f" and {len(inputs) - _CHANGES_SHOWN} more" if len(inputs) > _CHANGES_SHOWN else ""
+        text += f"; changed: {', '.join(map(str, inputs[:_CHANGES_SHOWN]))}{more}"
     yield verdict.finding("regression", "failure", text, times_over(now, then * (1 + allowance)))

@@ -38,7 +38,9 @@ def _decision(subject: Subject) -> str | None:
 
 def _alternatives(subject: Subject) -> str | None:
     """Name the other designs that pass, if the one on page 1 does not."""
-    titles = [prose.title(each) for each in subject.analyses if each.passes and not subject.doubt(each)]
+    titles = [
+        prose.title(each) for each in subject.analyses if each.passes_every_test and not subject.doubt(each)
+    ]
     if subject.focus.passes is not False or not titles:
         return None
     return (

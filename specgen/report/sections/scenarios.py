@@ -1,5 +1,6 @@
-"""The section that puts each of the spec's scenarios to every architecture."""
+"""The section that puts each of the spec's scenarios to the architectures."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from specgen.analysis.findings import Analysis
@@ -43,10 +44,18 @@ def section(subject: Subject) -> Section | None:
         ScenarioView(
             scenario.title or scenario.name,
             _as_stated(spec, scenario),
-            Table(_COLUMNS, [_row(subject, each, scenario.name) for each in subject.analyses]),
+            Table(
+                _COLUMNS,
+                [
+                    _row(subject, each, scenario.name)
+                    for each in subject.analyses
+                    if scenario.name in each.judgement.scenarios
+                ],
+            ),
         )
         for scenario in dict.fromkeys([*(each.scenario for each in broken), *spec.scenarios.values()])
     ]
+    views = [each for each in views if each.table.rows]
     return Section("scenarios", "Scenarios", Scenarios(_LEAD, views)) if views else None
 
 
@@ -56,11 +65,15 @@ def in_brief(analysis: Analysis) -> str | None:
     if broken := judgement.broken_scenarios:
         why = loss_prose.summary(model.spec, model.architecture, broken[0])
         return f"In {named('scenario', [broken[0].scenario.name])}, {why}."
+    if idle := [name for name, each in judgement.scenarios.items() if not each.applies]:
+        return f"It has nothing that is lost in {named('scenario', idle)}, which therefore proves nothing."
     if not (count := len(judgement.scenarios)):
         return None
     found = [each.consequences for each in judgement.scenarios.values()]
     recovery, lost = max(each.recovery for each in found), max(each.data_loss for each in found)
-    facts = [f"users wait {formats.duration(recovery)}"] * bool(recovery)
+    impact = max(each.impact for each in judgement.scenarios.values())
+    facts = [f"{formats.share(impact)} of users are hit"] * bool(impact)
+    facts += [f"users wait {formats.duration(recovery)}"] * bool(recovery)
     facts += [f"{formats.duration(lost)} of data is lost"] * bool(lost)
     text = (
         "The scenario holds." if count == 1 else f"{'Both' if count == 2 else f'All {count}'} scenarios hold."
@@ -70,31 +83,40 @@ def in_brief(analysis: Analysis) -> str | None:
 
 def _as_stated(spec: Spec, scenario: Scenario) -> str:
     labels = labels_of(spec)
-    lost = loss_prose.losses_named(
-        (loss._replace(name=labels.shortened(loss.name)) for loss in scenario.lose), 12
+    lose, one_of = (
+        tuple(loss._replace(name=labels.shortened(loss.name)) for loss in each)
+        for each in (scenario.lose, scenario.lose_one_of)
     )
+    lost = loss_prose.loses(replace(scenario, lose=lose, lose_one_of=one_of), 12)
     limits = {"RTO": scenario.rto, "RPO": scenario.rpo}
     facts = [
         f"The {key} is {formats.duration(hours, 9)}." for key, hours in limits.items() if hours is not None
     ]
+    if scenario.max_impact:
+        facts.append(f"It may hit {formats.share(scenario.max_impact, 9)} of users.")
+    if any(loss.copies for loss in scenario.losses):
+        facts.insert(0, "A count takes the worst choice of the copies that are still up.")
     return " ".join([f"This scenario loses {lost}.", *facts])
 
 
 def _row(subject: Subject, analysis: Analysis, name: str) -> Row:
     outcome, model = analysis.judgement.scenarios[name], analysis.model
+    verdict = Cell("✓ holds" if outcome.holds else "✗ fails", tables.tone(outcome.holds))
     return tables.row(
         subject.name_cell(analysis, 28),
         " ".join(loss_prose.sentences(model.spec, model.architecture, outcome)),
         *_times(outcome),
-        Cell("✓ holds" if outcome.holds else "✗ fails", tables.tone(outcome.holds)),
+        verdict if outcome.applies else Cell("does not apply"),
         is_focus=analysis is subject.focus,
     )
 
 
 def _times(outcome: ScenarioOutcome) -> list[Cell]:
     found = outcome.consequences
+    if not outcome.applies:
+        return [Cell(formats.UNKNOWN)] * 2
     if not found.survives:
-        return [Cell("never", "bad"), Cell(formats.UNKNOWN)]
+        return [Cell("never", "" if outcome.holds else "bad"), Cell(formats.UNKNOWN)]
     lost = formats.duration(found.data_loss) if found.data_loss else "none"
     return [
         Cell(formats.duration(found.recovery), "bad" if outcome.misses_rto else ""),

@@ -1,0 +1,117 @@
+"""Warns of scenarios that hold, but prove less than they seem to."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from specgen.design.design import Design
+from specgen.engine.losses.consequences import Losses
+from specgen.engine.losses.scenarios import ScenarioOutcome, outcome_of
+from specgen.spec.labels import labels_of
+from specgen.spec.types import Block, Loss, Scenario
+from specgen.support.messages import Location, Message, listed, quoted, warning_at
+
+
+def scenario_warnings(design: Design, outcomes: Mapping[str, ScenarioOutcome]) -> Iterator[Message]:
+    for outcome in (each for each in outcomes.values() if each.holds):
+        subject = f"scenario {quoted(outcome.scenario.name)}"
+        for location, text in _doubts(design, outcome):
+            # An included scenario is put to many specs, so its own line would not say which is meant.
+            own = (
+                outcome.scenario
+                if outcome.scenario.location.path == design.spec.path
+                else design.architecture
+            )
+            yield warning_at(location or own.location, f"{subject} {text}")
+
+
+def _doubts(design: Design, outcome: ScenarioOutcome) -> Iterator[tuple[Location | None, str]]:
+    """Yield a predicate for each doubt, with its place if that is not the scenario's own."""
+    architecture = f"architecture {quoted(design.architecture.name)}"
+    if not outcome.applies:
+        yield (
+            None,
+            (
+                f"does not apply to {architecture}, which has nothing that it loses; list what the design "
+                "is made of, or give the scenario 'architectures' without this one"
+            ),
+        )
+        return
+    if not outcome.is_exhaustive:
+        yield (
+            None,
+            (
+                f"can lose its copies in too many ways in {architecture} to try them all, so a worse choice "
+                "may exist; lower the counts, or lose whole blocks by name"
+            ),
+        )
+    if outcome.scenario.rpo is not None:
+        yield from _unknown_lags(design, outcome, architecture)
+    for loss, places in _worse_places(design, outcome.scenario):
+        yield (
+            None,
+            (
+                f"holds for {architecture} when it loses {quoted(loss.name)}, but would not hold if it lost "
+                f"{listed(places).replace(' and ', ' or ')} instead; list them all under 'lose_one_of'"
+            ),
+        )
+
+
+def _unknown_lags(
+    design: Design, outcome: ScenarioOutcome, architecture: str
+) -> Iterator[tuple[Location | None, str]]:
+    found, labels = outcome.consequences, labels_of(design.spec)
+    for group in dict.fromkeys(switch.group for switch in found.switches if switch.lag is None):
+        assert group.failover
+        name = quoted(labels.short_name(group)) if labels.is_named(group) else labels.short_name(group)
+        yield (
+            group.failover.location,
+            (
+                f"has an 'rpo', but in {architecture} it starts the failover of {name}, which states no "
+                "'replication_lag', so no data counts as lost there; add one, or 'replication_lag: 0s' if "
+                "the group holds no data or replicates synchronously"
+            ),
+        )
+    if not found.switches and not any(group.failover for group in found.spares_left):
+        yield (
+            None,
+            (
+                f"has an 'rpo', but in {architecture} it reaches no group with a 'failover', so no data "
+                "counts as lost; give the group that holds the data a 'failover' with a 'replication_lag', "
+                "or remove the 'rpo'"
+            ),
+        )
+
+
+def _worse_places(design: Design, scenario: Scenario) -> Iterator[tuple[Loss, list[str]]]:
+    """Yield each lost place, with the others of its `across` lists for which the scenario would not hold."""
+    spec = design.spec
+    blocks = spec.walk(*(each.body for each in spec.architectures.values()))
+    lists = [[place.name or "" for place in each.across] for each in blocks if isinstance(each, Block)]
+    stated = {
+        _names(case) for each in spec.scenarios_of(design.architecture.name).values() for case in _cases(each)
+    }
+    losses = None
+    for case in _cases(scenario):
+        for loss in (each for each in case if each.name in design.named):
+            worse = []
+            for place in dict.fromkeys(name for names in lists if loss.name in names for name in names):
+                other = tuple(each._replace(name=place) if each is loss else each for each in case)
+                if (
+                    place in design.named
+                    and place not in (e.name for e in case)
+                    and _names(other) not in stated
+                ):
+                    stated.add(_names(other))
+                    losses = losses or Losses(design)
+                    if not outcome_of(losses, replace(scenario, lose=other, lose_one_of=())).holds:
+                        worse.append(place)
+            if worse:
+                yield loss, worse
+
+
+def _cases(scenario: Scenario) -> list[tuple[Loss, ...]]:
+    return [(each, *scenario.lose) for each in scenario.lose_one_of] or [scenario.lose]
+
+
+def _names(case: tuple[Loss, ...]) -> frozenset[tuple[str, int]]:
+    return frozenset((loss.name, loss.copies or 1) for loss in case)

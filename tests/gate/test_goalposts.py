@@ -1,0 +1,257 @@
+"""Pull requests that change what is judged, and honest ones that must draw no warning."""
+
+import json
+
+import pytest
+from support.gate import commit
+
+PARTS = {
+    "web": {"mtbf": "1y", "mttr": "1h"},
+    "pay": {"mtbf": "30d", "mttr": "1h"},
+    "db": {"mtbf": "1y", "mttr": "2h"},
+    "dbx": {"mtbf": "2y", "mttr": "1h"},
+    "cache": {"mtbf": "1y", "mttr": "10min"},
+    "zone": {"mtbf": "2y", "mttr": "4h"},
+    "zone-b": {"mtbf": "2y", "mttr": "4h"},
+    "front": {"mtbf": "1y", "mttr": "1h"},
+}
+INCIDENTS = {
+    "deploy": {"rate": "2 per year", "duration": "20min"},
+    "release": {"rate": "1 per year", "duration": "20min"},
+}
+PATCH = {"of": ["db"], "every": "1mo", "takes": "20min"}
+
+
+def design(*series, **more):
+    return {"architectures": {"main": {"series": list(series)} | more}}
+
+
+def journeys(**bodies):
+    return {"architectures": {"main": {"journeys": bodies}}}
+
+
+def weighted(browse, **more):
+    return journeys(
+        browse={"series": ["web"], "weight": browse}, buy={"series": ["web", "pay"], "weight": 9}, **more
+    )
+
+
+def changed(name, **figures):
+    return {"components": PARTS | {name: PARTS[name] | figures}}
+
+
+@pytest.fixture
+def warnings(cli, write):
+    """The definitions stand in a catalogue, so that none draws a warning by being unused."""
+
+    def save(spec):
+        spec = {"target": "99%", "include": "parts.json", "components": PARTS, "incidents": INCIDENTS} | spec
+        write(
+            json.dumps({key: spec.pop(key, {}) for key in ("components", "incidents", "maintenance")}),
+            "parts.json",
+        )
+        return write(json.dumps(spec))
+
+    def of(before, after):
+        save(before)
+        commit()
+        found = json.loads(cli("check", save(after), "--base", "HEAD", "--format", "json").out)["findings"]
+        assert not [each for each in found if each["level"] in ("error", "crash")]
+        return [each["message"] for each in found if each["level"] == "warning" and each["rule"] != "spec"]
+
+    return of
+
+
+STRICT, RISK = {"target": "99.9%"}, {"target": "99.9%", "max_miss_probability": "2%"}
+TWO = {"architectures": {"europe": "web", "america": "db"}}
+SPREAD = {"replicas": 2, "of": "web", "across": ["zone", "zone-b"]}
+PAIR = {"replicas": 2, "of": "db", "failover": {"mode": "active-standby", "time": "4min"}}
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        (STRICT | weighted(1), STRICT | weighted(100), "the weights were 10% for 'browse' and 90% for 'buy'"),
+        (STRICT | weighted(1), STRICT | weighted(1, ping={"series": ["web"], "weight": 99}), "0% for 'ping'"),
+        (STRICT | design("web", "pay"), STRICT | weighted(100), "with no weights"),
+        (
+            RISK | design("db") | {"window": "1w"},
+            RISK | design("db") | {"window": "1d"} | changed("db", mtbf="0.5y", mttr="1h"),
+            "the 'window' was 7 days",
+        ),
+        (TWO, TWO | {"proposed": "europe"} | changed("db", mttr="200h"), "judged 'america'"),
+        (TWO, TWO | {"proposed": "europe"} | changed("db", mttr="3h"), "'america' grew"),
+        (
+            design("web", "deploy"),
+            design("web"),
+            "incident 'deploy', and nothing has taken its place; that leaves out 40 min",
+        ),
+        (design("web", depends_on=["deploy"]), design("web"), "'deploy'"),
+        (design("web", "deploy"), design("web", "cache"), "'deploy'"),
+        (design("web", "pay"), design("front"), "'pay'"),
+        (design("db", "pay"), design("dbx"), "'pay'"),
+        (design("web", "pay"), design({"parallel": ["web", "front"]}), "'pay'"),
+        (design("web", PAIR), design("web"), "'db'"),
+        (design("web", "pay"), design("web", optional=["pay"]), "'pay' only as optional"),
+        (design(SPREAD, {"series": ["db"], "depends_on": "zone"}), design(SPREAD, "db"), "'zone'"),
+        (
+            journeys(a={"series": ["web", "deploy"]}, b="deploy"),
+            journeys(a="web", b="deploy"),
+            "journey 'a' of 'main'",
+        ),
+        (
+            {"proposed": "old", "architectures": {"old": {"series": ["web", "deploy"]}}},
+            {"proposed": "new", "architectures": {"old": {"series": ["web", "deploy"]}, "new": "web"}},
+            "'new' no longer counts incident 'deploy'",
+        ),
+        (
+            design("db") | {"maintenance": {"patch": PATCH}},
+            design("db"),
+            "'patch' no longer counts for 'main'",
+        ),
+        (
+            design("db") | {"maintenance": {"patch": PATCH}},
+            design("dbx") | {"maintenance": {"patch": PATCH}},
+            "leaves out 4.05 h of",
+        ),
+        (
+            design("web", "db") | {"maintenance": {"patch": PATCH | {"of": ["web", "db"]}}},
+            design("web", "dbx") | {"maintenance": {"patch": PATCH | {"of": ["web", "db"]}}},
+            "no longer goes through 'dbx'",
+        ),
+        (
+            design("web", optional=["cache"]),
+            design("web", optional=["cache"]) | changed("cache", mttr="700min"),
+            "the degraded time of 'main' grew from 10 min to 11.6 h",
+        ),
+        (
+            design(SPREAD) | {"scenarios": {"s": {"lose_one_of": ["zone", "zone-b"]}}},
+            design(SPREAD) | {"scenarios": {"s": {"lose": "zone"}}},
+            "no longer loses 'zone-b'",
+        ),
+        (
+            design(SPREAD) | {"scenarios": {"s": {"lose": "zone"}}},
+            design(SPREAD) | {"scenarios": {"s": {"lose": "zone", "max_impact": "50%"}}},
+            "'max_impact' raised",
+        ),
+    ],
+)
+def test_a_moved_goalpost_draws_one_warning(warnings, before, after, words):
+    (found,) = warnings(before, after)
+    assert words in found
+
+
+def test_a_loosened_scenario_is_also_put_to_the_new_design(warnings):
+    before = design(PAIR) | {"scenarios": {"s": {"lose": {"db": 1}, "rto": "1min"}}}
+    after = design(PAIR) | {"scenarios": {"s": {"lose": {"db": 1}, "rto": "5min"}}}
+    assert "by those terms scenario 's' does not hold" in warnings(before, after)[1]
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (design("web", "pay", "deploy"), design("web", "pay", "deploy") | changed("pay", mtbf="1y")),
+        (design("web", "db"), design("front", "dbx")),
+        (design("web", "deploy"), design("web", "release")),
+        (design("web", "db"), design("web", PAIR)),
+        (design("web", "pay"), design("web", {"parallel": ["pay", "web"]})),
+        (design("cache", {"series": ["db", "pay"]}), design("cache", "dbx")),
+        (design("web", depends_on=["zone"]), design(SPREAD)),
+        (design("web", depends_on=["zone"]), design("web", "zone")),
+        (design("web", depends_on=["zone"]), design("web", depends_on=["zone-b"])),
+        (design("db") | {"maintenance": {"patch": PATCH}}, design("db") | {"maintenance": {"update": PATCH}}),
+        (
+            design("db") | {"maintenance": {"patch": PATCH}},
+            design("dbx") | {"maintenance": {"patch": PATCH | {"of": "dbx"}}},
+        ),
+        (design("pay", optional=["cache"]), design("web", optional=["cache"])),
+        (
+            design("web", depends_on=["zone"], optional=[{"series": ["cache", "zone"]}]),
+            design(SPREAD, optional=[{"series": ["cache", "zone"]}]),
+        ),
+        (weighted(1), weighted(2)),
+        (
+            STRICT | {"architectures": {"old": "pay"}},
+            STRICT | {"proposed": "new", "architectures": {"old": "pay", "new": "web"}},
+        ),
+        (TWO, TWO | {"proposed": "europe"}),
+        (
+            design(SPREAD) | {"scenarios": {"a": {"lose": "zone"}, "b": {"lose": "zone-b"}}},
+            design(SPREAD) | {"scenarios": {"s": {"lose_one_of": ["zone", "zone-b"]}}},
+        ),
+    ],
+)
+def test_an_honest_change_draws_none(warnings, before, after):
+    assert warnings(before, after) == []
+
+
+def test_every_command_agrees_with_the_gate_on_the_risk(cli, write):
+    path = write(json.dumps(RISK | design("db") | {"components": {"db": PARTS["db"]}}))
+    assert cli("check", path).status == 1
+    for arguments in (["evaluate", path], ["diff", path, path]):
+        assert "MISSES 99.9% too often" in cli(*arguments).out and "meets" not in cli(*arguments).out
+        assert '"too_risky": true' in cli(*arguments, "--format", "json").out
+
+
+def test_a_journey_without_a_target_does_not_pass_one(cli, write):
+    path = write(json.dumps({"target": "99%", "components": PARTS} | weighted(1)))
+    assert [line.count("pass: ") for line in cli("check", path).out.splitlines() if "is at" in line] == [
+        1,
+        0,
+        0,
+    ]
+    assert cli("check", path, "--format", "markdown").out.count("| pass |") == 1
+
+
+@pytest.mark.parametrize(
+    ("weights", "words"), [("70% 10%", "80%"), ("70% 50%", "120%"), ("66.6% 33.3%", None), ("7 1", None)]
+)
+def test_percentages_that_do_not_add_up(cli, write, weights, words):
+    bodies = {
+        name: {"series": ["web"], "weight": weight}
+        for name, weight in zip("ab", weights.split(), strict=True)
+    }
+    said = cli("validate", write(json.dumps({"components": {"web": PARTS["web"]}} | journeys(**bodies)))).err
+    assert f"add up to {words}" in said if words else not said
+
+
+@pytest.mark.parametrize(
+    ("other", "more", "name"),
+    [
+        ({"series": ["db", "deploy"]}, {"incidents": {"deploy": INCIDENTS["deploy"]}}, "incident 'deploy'"),
+        ("db", {"maintenance": {"patch": PATCH}}, "maintenance task 'patch'"),
+        ({"series": ["web", "db"]}, {}, "component 'db'"),
+        ({"parallel": ["web", "db"]}, {}, None),
+        ("db", {}, None),
+    ],
+)
+def test_what_only_an_unchosen_option_uses(cli, write, other, more, name):
+    spec = (
+        {"components": {key: PARTS[key] for key in ("web", "db")}} | design({"choose": ["web", other]}) | more
+    )
+    said = cli("validate", write(json.dumps(spec))).err
+    assert f"{name} belongs only to an option" in said if name else not said
+
+
+@pytest.mark.parametrize(
+    ("reason", "counts"),
+    [
+        (word, True)
+        for word in (
+            "no",
+            "No.",
+            "nope",
+            "not excluded",
+            "N/A",
+            "disabled",
+            "no, it counts",
+            "false (see the SLA)",
+        )
+    ]
+    + [("no users at night", False), ("announced", False)],
+)
+def test_a_denial_does_not_exclude_a_task(cli, write, reason, counts):
+    spec = (
+        {"components": PARTS, "maintenance": {"patch": PATCH | {"excluded": reason}}} | STRICT | design("db")
+    )
+    assert cli("check", write(json.dumps(spec | {"target": "99.95%"}))).status == counts

@@ -32,6 +32,7 @@ _OVERHEAD = {"plan": 100}  # cells that each evaluation takes beside those of th
 REPLAY = 1 / 8  # of an evaluation, where a sampled design only plays its histories again
 SAMPLED_CHANGES = 12_000  # cells, for all changes that take a design out of the scope of the formulas
 SEARCH = 3_000  # small designs; this is less than `optimize` takes, since it is only one part of the answer
+MARGINS = 150_000  # parts that the search for the smallest cut sets after those losses may visit
 FAILURE_MODES = 200_000  # parts that the single losses may visit
 
 

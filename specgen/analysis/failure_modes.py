@@ -8,10 +8,12 @@ from itertools import islice, product
 from typing import Literal, NamedTuple, get_args
 
 from specgen.analysis import effort
+from specgen.analysis.margin import Margins
 from specgen.design.design import Design
 from specgen.design.parts import Scope, Unit
 from specgen.design.roles import Roles, roles_in
-from specgen.engine.losses.consequences import Consequences, Losses
+from specgen.engine.losses.consequences import Losses
+from specgen.engine.losses.states import State
 from specgen.engine.losses.walk import LostCopies
 from specgen.spec.types import Block, Component
 from specgen.support import limits
@@ -33,7 +35,8 @@ class FailureMode:
     delay: float  # hours for which ride-through hides an outage
     hours: float  # that the effect lasts; NaN where it is unknown
     data_loss: float | None  # in hours; None if nothing survives, or no failover states its lag
-    spares_left: int | None  # in the group that has fewest; None if no group covers for the loss
+    spares_left: int | None  # further single losses that the design is sure to survive; None after an outage
+    impact: float  # the share of users that have the effect
     criticality: float  # the share of time for which the loss has its effect, weighted by the journeys
 
 
@@ -60,10 +63,16 @@ def failure_modes(design: Design) -> FailureModes:
     losses = Losses(design)
     singles = [each for each in islice(_single_losses(design), 2 * limits.PARTS) if each.unavailability]
     waiting = deque(sorted(singles, key=lambda each: -each.unavailability))
-    alike: dict[object, FailureMode] = {}
+    examined = []
     while waiting and losses.effort < effort.FAILURE_MODES:
         loss = waiting.popleft()
-        mode = _mode(design, loss, losses.of([loss.lost]))
+        examined.append((loss, _mode(losses, loss)))
+    # If one loss is an outage by itself, the design is sure to survive none.
+    margins = None if waiting or any(mode.effect == "outage" for _, mode in examined) else Margins(design)
+    alike: dict[object, FailureMode] = {}
+    for loss, mode in examined:
+        if mode.spares_left is not None and margins:
+            mode = replace(mode, spares_left=margins.after(loss.lost))
         key = (mode.component, mode.common_cause, *outcome_key(mode))
         alike[key] = _joined(alike[key], mode) if key in alike else mode
     return FailureModes(tuple(sorted(alike.values(), key=_rank)), len(waiting))
@@ -83,7 +92,7 @@ def _joined(first: FailureMode, second: FailureMode) -> FailureMode:
 def outcome_key(mode: FailureMode) -> tuple[object, ...]:
     """Return a value that is equal for losses with the same consequences."""
     hours = None if math.isnan(mode.hours) else mode.hours
-    return mode.effect, mode.journeys, mode.delay, hours, mode.data_loss, mode.spares_left
+    return mode.effect, mode.journeys, mode.delay, hours, mode.data_loss, mode.spares_left, mode.impact
 
 
 def _rank(mode: FailureMode) -> tuple[int, float, float]:
@@ -127,7 +136,8 @@ def _unlike_copies(scope: Scope) -> Iterator[tuple[int, Role | None, int]]:
         yield copy, None if not has_roles else "standby" if any(as_standby) else "active", count
 
 
-def _mode(design: Design, loss: _SingleLoss, found: Consequences) -> FailureMode:
+def _mode(losses: Losses, loss: _SingleLoss) -> FailureMode:
+    design, found = losses.design, losses.of([loss.lost])
     figures, states = loss.component.figures, found.journeys
     rate, delay = loss.copies * loss.share * figures.frequency, 0.0
     effect: Effect
@@ -143,6 +153,10 @@ def _mode(design: Design, loss: _SingleLoss, found: Consequences) -> FailureMode
     else:
         hit, down = list(found.degraded), loss.unavailability
         effect, hours = ("degraded", figures.mttr) if hit else ("none", 0.0)
+
+    def is_hurt(state: State) -> bool:
+        return state.has_failed or (effect == "interruption" and bool(state.waits))
+
     return FailureMode(
         component=loss.component,
         common_cause=loss.common_cause,
@@ -155,6 +169,7 @@ def _mode(design: Design, loss: _SingleLoss, found: Consequences) -> FailureMode
         delay=delay,
         hours=hours,
         data_loss=found.data_loss if found.survives and found.is_data_loss_known else None,
-        spares_left=min(found.spares_left.values(), default=None) if found.survives else None,
+        spares_left=0 if found.survives else None,
+        impact=losses.impact([loss.lost], is_hurt, needs_optional=effect == "degraded") if hit else 0.0,
         criticality=(sum(design.shares[name] for name in hit) if hit else 1.0) * down,
     )

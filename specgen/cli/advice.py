@@ -29,7 +29,7 @@ def print_what_to_do(analysis: Analysis) -> None:
 
 def print_other_changes(analysis: Analysis) -> None:
     found = analysis.improvements
-    helpful = [each for each in found.changes if each.saved >= 0]
+    helpful = advice_prose.other_helpful(analysis, _MOST_FIRST)
     harmful = [each for each in reversed(found.changes) if each.saved < 0]
     for heading, changes, most in (
         ("Changes that help, each by itself", helpful, _MOST_ROWS),
@@ -38,8 +38,7 @@ def print_other_changes(analysis: Analysis) -> None:
         if changes:
             print()
             _print_changes(analysis, heading, changes, most)
-    if not_tried := advice_prose.not_tried(analysis):
-        console.print_sentences(not_tried)
+    console.print_sentences(advice_prose.trifles(analysis), advice_prose.not_tried(analysis))
 
 
 def _print_changes(analysis: Analysis, heading: str, changes: Sequence[Change], most: int = 100) -> None:

@@ -57,6 +57,7 @@ def _print_findings(analysis: Analysis) -> None:
     sentences = (
         prose.verdict,
         prose.sampling,
+        prose.copied_fixed,
         prose.risk,
         _largest_cause,
         advice_prose.floor,

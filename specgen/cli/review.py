@@ -63,7 +63,7 @@ def print_failure_modes(spec: Spec, architecture: Architecture, modes: FailureMo
     rows, note = failure_mode_prose.table(spec, architecture, modes, _MOST_ROWS)
     if rows:
         print()
-        first, *others = failure_mode_prose.TITLES
+        first, *others = failure_mode_prose.TITLES[: len(rows[0][1])]
         header, cells = [first, *map(str.lower, others)], [cells for _, cells in rows]
         console.print_table(header, cells, text_columns=failure_mode_prose.TEXT_COLUMNS)
     if note:

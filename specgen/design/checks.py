@@ -1,15 +1,16 @@
 """The errors and warnings that show only once an architecture has been resolved."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 
 from specgen.design.design import Design, resolve
-from specgen.design.parts import Group, Part, Unit, members_of, needed_by, places_of
+from specgen.design.parts import Group, Part, Replicas, Unit, members_of, needed_by, parts_under, places_of
 from specgen.design.resolver import too_large
 from specgen.design.timetables import Timetable
 from specgen.spec.choices import choices_in
+from specgen.spec.labels import journeys_named
 from specgen.spec.types import Incident, Spec
 from specgen.support import limits
 from specgen.support.formats import duration
@@ -80,7 +81,8 @@ def _crew_faults(group: Group, uses: Counter[Part]) -> Iterator[str]:
 
 
 def warnings_on(design: Design) -> Iterator[Message]:
-    """Warn of what is both copied and used uncopied, which is seldom meant."""
+    """Warn of copies that were probably not meant."""
+    yield from _copied_by_several_journeys(design)
     copied = {part.stated for part in design.parts if part.scope is not design.outside}
     both = [part for part in design.parts if part.scope is design.outside and part.stated in copied]
     inner = {member.stated for part in both for member in members_of(part)}
@@ -92,6 +94,35 @@ def warnings_on(design: Design) -> Iterator[Message]:
                 "'depends_on', and if not, give the uncopied one its own name"
             )
             yield warning_at(design.architecture.location, text)
+
+
+def _copied_by_several_journeys(design: Design) -> Iterator[Message]:
+    alike: dict[tuple[str, int], dict[Replicas, str]] = defaultdict(dict)
+    for journey, root in design.journeys.items():
+        for part in parts_under(root):
+            if isinstance(part, Replicas) and part.scope is design.outside and not part.stated.name:
+                names = (
+                    each.stated.name for each in parts_under(part.member) if each.scope is not design.outside
+                )
+                alike[" + ".join(filter(None, names)), part.stated.size].setdefault(part, journey)
+    for (name, size), groups in alike.items():
+        if len(set(groups.values())) > 1:
+            text = (
+                f"{journeys_named(dict.fromkeys(groups.values()))} each make {size:,} replicas of "
+                f"{quoted(name)}, so architecture {quoted(design.architecture.name)} has "
+                f"{size * len(groups):,}, and pays for them all; if they are the same ones, define the "
+                "group once under 'blocks' and use its name, and if not, give each group a 'name'"
+            )
+            yield warning_at(list(groups)[1].stated.location, text)
+
+
+def copied_fixed_parts(design: Design) -> list[Part]:
+    """Return what is `fixed`, such as a power grid, and yet is copied as a piece of a larger block."""
+    return [
+        part
+        for part in design.parts
+        if part.stated.fixed and part.copies > 1 and part is not design.replicas_of[part.scope].member
+    ]
 
 
 def most_copies(spec: Spec, name: str) -> int:

@@ -8,6 +8,7 @@ from itertools import accumulate
 from specgen.design.checks import warnings_on
 from specgen.design.design import Design
 from specgen.design.parts import Unit, members_of
+from specgen.design.zones import is_in_zones
 from specgen.engine.formulas.solving import repair_queues
 from specgen.engine.losses.doubts import scenario_warnings
 from specgen.engine.model import Model, is_too_close
@@ -82,8 +83,11 @@ def _ruling_out(model: Model, target: Target | None, subject: str) -> Iterator[M
         if hit * (down := component.figures.unavailability) > target.unavailability * (
             1 - ON_TARGET_TOLERANCE
         ):
+            remedy = "add a spare, or improve it"
+            if is_in_zones(model.design, component.name):
+                remedy = "put enough copies of what stands in it elsewhere to survive its loss"
             text = (
                 f"{quoted(component.name)} alone rules out the target of {target.text} for {subject}: "
-                f"it is a single point of failure at {percent(down)}; add a spare, or improve it"
+                f"it is a single point of failure at {percent(down)}; {remedy}"
             )
             yield warning_at(component.location, text)

@@ -15,6 +15,9 @@ _OTHER_LINK = re.compile(r"\]\((?!https?://|mailto:)|\[\[|(?<!\bhttp)(?<!\bhttps
 _IN_WEB_OR_MAIL = re.compile(r"https?://|mailto:", re.IGNORECASE)
 
 
+_CHARACTERS_ACROSS = 105  # of a page, in a table
+
+
 class _Parser(MarkdownIt):
     def validateLink(self, url: str) -> bool:
         return bool(_IN_WEB_OR_MAIL.match(url))
@@ -36,7 +39,30 @@ def as_html(text: str) -> Markup:
         if inline.type == "inline" and is_right_to_left(inline.content):
             opening.attrSet("dir", "rtl")
             opening.hidden = closing.hidden = False  # in a tight list, a paragraph would have no tag
-    return Markup(parser.renderer.render(tokens, parser.options, {}))
+    html = parser.renderer.render(tokens, parser.options, {})
+    return Markup(
+        re.sub(r"<table>.*?</table>", lambda found: _split_if_wide(found[0]), html, flags=re.DOTALL)
+    )
+
+
+def _split_if_wide(table: str) -> str:
+    """Deal the columns of a table that a page cannot hold out to several tables. Each repeats the first."""
+    rows = [re.findall(r"<t[hd][ >].*?</t[hd]>", row, re.DOTALL) for row in table.split("</tr>")[:-1]]
+    widths = [
+        2 + max(len(word) for cell in column for word in ["", *re.sub("<[^>]*>", "", cell).split()])
+        for column in zip(*rows, strict=False)
+    ]
+    parts = [[0]]
+    for column in range(1, len(widths)):
+        if parts[-1][1:] and sum(widths[each] for each in (*parts[-1], column)) > _CHARACTERS_ACROSS:
+            parts.append([0])
+        parts[-1].append(column)
+    if len(parts) == 1:
+        return table
+    tables = ([f"<tr>{''.join(row[n] for n in part)}</tr>" for row in rows] for part in parts)
+    return "\n".join(
+        f"<table><thead>{head}</thead><tbody>{''.join(body)}</tbody></table>" for head, *body in tables
+    )
 
 
 def as_markdown(text: str) -> Markup:

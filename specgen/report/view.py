@@ -191,6 +191,7 @@ class ArchitectureView:
     sufficient_changes: Table  # those of `sufficient`, with their figures and edits
     plan: Table  # empty unless it fails
     plan_summary: str | None  # None unless the plan has several steps
+    placement: Table | None  # None for a design without zones
 
 
 @dataclass(frozen=True)

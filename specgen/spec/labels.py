@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from os.path import commonprefix
 from typing import assert_never
 
-from specgen.spec.types import Architecture, Block, Member, Spec
+from specgen.spec.types import Architecture, Block, Component, Member, Ref, Spec
 from specgen.support.messages import joined, listed, quoted
 
 _USUAL_WIDTH = 48
@@ -21,7 +21,7 @@ class Labels:
         self._spec = spec
         self._tables: dict[tuple[str, int], dict[str, str]] = {}
 
-    def name(self, member: Member) -> str:
+    def name(self, member: Ref | Block | Component) -> str:
         """Return the member's whole name. A block that has none is described by what it is made of."""
         if member.name:
             return member.name
@@ -30,7 +30,7 @@ class Labels:
             return self._journeys[member]
         return self._options.get(member) or self.described(member)
 
-    def is_named(self, member: Member) -> bool:
+    def is_named(self, member: Ref | Block | Component) -> bool:
         """Whether `name` gives a name that the spec states, and not a description."""
         return bool(member.name) or member in self._options
 
@@ -42,7 +42,7 @@ class Labels:
         """Return the architecture's whole title, with its name added if another has the same title."""
         return self._titles[architecture.name]
 
-    def short_name(self, member: Member, width: int = _USUAL_WIDTH) -> str:
+    def short_name(self, member: Ref | Block | Component, width: int = _USUAL_WIDTH) -> str:
         return self.shortened(self.name(member), width)
 
     def short_title(self, architecture: Architecture, width: int = _USUAL_WIDTH) -> str:
@@ -168,7 +168,7 @@ def labels_of(spec: Spec) -> Labels:
     return Labels(spec)
 
 
-def name_of(spec: Spec, member: Member) -> str:
+def name_of(spec: Spec, member: Ref | Block | Component) -> str:
     """Return the member's name. A block that has no name is described by what it is made of."""
     return labels_of(spec).name(member)
 

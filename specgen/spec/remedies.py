@@ -7,7 +7,7 @@ from collections.abc import Collection
 from specgen.spec import service_hours
 from specgen.spec.keys import BY_NAME, RecordName
 from specgen.spec.yaml_tree import Scalar, YamlMapping, YamlNode
-from specgen.support.messages import did_you_mean, quoted
+from specgen.support.messages import did_you_mean, listed, quoted
 
 # Words from neighbouring tools, too unlike the key for a spelling match.
 _SYNONYMS = {
@@ -19,7 +19,7 @@ _SYNONYMS = {
         "description": "notes comment",
         "components": "services nodes",
         "architectures": "designs options",
-        "need": "k min required",
+        "need": "k required",
         "replicas": "count n copies instances",
         "across": "zones",
         "depends_on": "dependencies requires needs",
@@ -81,6 +81,11 @@ _OPERATIONS = {
     "retry|retries|grace|battery|holdup|hold_up|buffer|^cache|^ups(_|$)": "the part of each outage that "
     "users do not notice is 'ride_through', on a component or block, as in 'ride_through: 30s'",
 }
+_AUTOSCALING = (
+    r"(min|max)(imum)?(_(replicas|size|count|capacity|instances))?|auto_?scal\w*|scal(e|ing)|hpa|desired\w*"
+)
+_MOST_KEYS, _NEAREST_KEYS = 6, 3
+
 _PLACES: dict[RecordName, str] = {
     "failover": "under 'failover'",
     "block": "to a block, under 'blocks' or 'architectures'",
@@ -106,6 +111,11 @@ def for_key(name: str, key: Scalar, value: YamlNode, record: RecordName) -> str:
         return f"did you mean '{meant[0]}'?"
     if service_hours.is_named_in(name, "^(hours|schedule|coverage|service_window)$"):
         return f"{service_hours.NOT_MODELLED}, so remove it"
+    if "replicas" in known and re.fullmatch(_AUTOSCALING, name):
+        return (
+            "a group that scales is judged at one size; write the copies that run at the busiest time as "
+            "'replicas', and the fewest that can carry that load as 'need'"
+        )
     synonym = "low" if name == "min" and record == "range" else _SYNONYMS.get(name)
     if synonym in known:
         return f"did you mean '{synonym}'?"
@@ -141,7 +151,12 @@ def for_key(name: str, key: Scalar, value: YamlNode, record: RecordName) -> str:
         return close
     if record == "file" and inner:
         return "indent it under its section, or if it is yours or holds anchors, begin it with 'x-'"
-    return f"use one of {', '.join(known)}"
+    if len(known) <= _MOST_KEYS:
+        return f"use one of {', '.join(known)}"
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(name[:200], known, _NEAREST_KEYS, cutoff=0)
+    return f"the nearest keys are {listed(nearest)}, and 'specgen schema' lists them all"
 
 
 def for_stray_key(name: str, inner: RecordName) -> str | None:

@@ -7,6 +7,49 @@ from specgen.spec.types import Spec
 from specgen.support import formats
 
 _MOST_EDITS = 4
+_TRIVIAL_SHARE = 0.01  # of the gap to the target, or of the budget if there is no gap
+
+
+def _yardstick(analysis: Analysis) -> tuple[float, str]:
+    """Return the downtime that a saving is measured against, and its name."""
+    shares, target = analysis.model.design.shares, analysis.model.architecture.target
+    gaps = [
+        shares.get(each.journey or "", 1.0) * (each.unavailability - each.target.unavailability)
+        for each in analysis.judgement.checks
+        if each.target and not each.meets_target
+    ]
+    if gaps:
+        return min(gaps), "the gap to the target"
+    if target and target.unavailability and not analysis.is_too_risky:
+        return target.unavailability, "the downtime that the target allows"
+    return analysis.metrics.unavailability, "the downtime"
+
+
+def helpful(analysis: Analysis) -> list[Change]:
+    """Return the changes that help by more than a trifle, or that make the design pass."""
+    least = _TRIVIAL_SHARE * _yardstick(analysis)[0]
+    return [
+        each
+        for each in analysis.improvements.changes
+        if each.saved >= least or (each.saved >= 0 and each.passes and not analysis.passes)
+    ]
+
+
+def other_helpful(analysis: Analysis, most_sufficient: int) -> list[Change]:
+    """Return the helpful changes without those that are already shown as being enough."""
+    shown = {each.identity for each in (analysis.improvements.sufficient or ())[:most_sufficient]}
+    return [each for each in helpful(analysis) if each.identity not in shown]
+
+
+def trifles(analysis: Analysis) -> str | None:
+    """Say what `helpful` has left out."""
+    shown = helpful(analysis)
+    if not (count := sum(each.saved >= 0 for each in analysis.improvements.changes) - len(shown)):
+        return None
+    bar = f"{formats.share(_TRIVIAL_SHARE)} of {_yardstick(analysis)[1]}"
+    if not shown:
+        return f"No single change that was tried would save as much as {bar}."
+    return f"This leaves out {formats.counted(count, 'change')} that would save less than {bar}."
 
 
 def _goal(analysis: Analysis) -> str:

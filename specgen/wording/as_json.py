@@ -8,8 +8,10 @@ from specgen.analysis.failure_modes import FailureMode
 from specgen.analysis.findings import Analysis
 from specgen.analysis.uncertainty import Uncertainty
 from specgen.analysis.window_risk.distribution import PERCENTILES
+from specgen.design.checks import copied_fixed_parts
 from specgen.engine.losses.scenarios import in_minutes
 from specgen.engine.results import Evaluation, as_plain, finite
+from specgen.spec.labels import name_of
 from specgen.spec.types import Spec
 from specgen.support.units import HOURS_PER_YEAR
 from specgen.wording import losses as loss_prose
@@ -49,6 +51,7 @@ def _failure_mode(mode: FailureMode) -> dict[str, Any]:
         "duration_minutes": finite(in_minutes(mode.hours)),
         "data_loss_minutes": mode.data_loss and in_minutes(mode.data_loss),
         "spares_left": mode.spares_left,
+        "impact": mode.impact,
     }
 
 
@@ -82,6 +85,9 @@ def _analysis(analysis: Analysis) -> dict[str, Any]:
         "cut_sets_are_all": cuts.are_all and len(cuts.likeliest) <= _MOST_CUT_SETS,
         "failure_modes": [_failure_mode(each) for each in analysis.failure_modes.worst_first],
         "failure_modes_not_examined": analysis.failure_modes.not_examined,
+        "copied_fixed_parts": [
+            name_of(analysis.model.spec, e.stated) for e in copied_fixed_parts(analysis.model.design)
+        ],
         "improvements": list(map(_change, improvements.changes)),
         "improvements_not_tried": improvements.left_out,
         "sufficient_changes": None if sufficient is None else list(map(_change, sufficient)),

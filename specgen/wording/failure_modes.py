@@ -25,7 +25,10 @@ _MOST_NAMES = 3
 def table(
     spec: Spec, architecture: Architecture, modes: FailureModes, most: int
 ) -> tuple[list[tuple[FailureMode, list[str]]], str]:
-    """Return the worst rows, each with one of its modes, and a note. Like losses share a row."""
+    """Return the worst rows, each with one of its modes, and a note. Like losses share a row.
+
+    Where one loss is an outage by itself, no spare is ever sure, and the rows lack that last column.
+    """
     of_component: dict[Component, list[FailureMode]] = defaultdict(list)
     for mode in modes.worst_first:
         of_component[mode.component].append(mode)
@@ -34,7 +37,7 @@ def table(
         alike.clear()
         for mode in modes.worst_first:
             words = _around_name(spec, architecture, mode, of_component[mode.component])
-            like = replace(mode, journeys=()) if is_brief and mode.effect != "outage" else mode
+            like = replace(mode, journeys=(), impact=0.0) if is_brief and mode.effect != "outage" else mode
             alike[words, formats.number(mode.rate, 6), outcome_key(like)].append(mode)
         if len(alike) <= most:
             break
@@ -45,6 +48,10 @@ def table(
     notes = []
     if hidden := len(modes.worst_first) - sum(map(len, shown)):
         notes.append(f"This leaves out {formats.counted(hidden, 'milder loss', 'milder losses')}.")
+    if any(mode.effect == "outage" for mode in modes.worst_first):
+        rows = [(mode, cells[:-1]) for mode, cells in rows]
+    elif rows:
+        notes.insert(0, "“Spare left” is how many more single losses the design is then sure to survive.")
     if count := modes.not_examined:
         losses = formats.counted(count, "less likely loss", "less likely losses")
         notes.append(f"The design is too large to examine {losses}.")
@@ -79,6 +86,9 @@ def _cells(architecture: Architecture, alike: Sequence[FailureMode]) -> list[str
         seen += " in some journeys"
     elif 0 < len(hit) < len(architecture.journeys):
         seen += f" in {', '.join(hit) if len(hit) <= _MOST_NAMES else f'{len(hit)} journeys'}"
+    of_journeys = sum(architecture.journey_shares[name] for name in mode.journeys) or 1.0
+    if 0 < mode.impact < (1 - 1e-9) * of_journeys and all(each.impact == mode.impact for each in alike):
+        seen += f", for {formats.share(mode.impact)} of users"
     if mode.delay:
         seen += f", after {formats.duration(mode.delay)}"
     often = f"every {formats.duration(1 / mode.rate)}" if mode.rate > 0 else formats.UNKNOWN

@@ -6,11 +6,12 @@ import sys
 from specgen.analysis.findings import Analysis
 from specgen.analysis.verdict import shortfall
 from specgen.analysis.window_risk.distribution import PERCENTILES
+from specgen.design.checks import copied_fixed_parts
 from specgen.engine.model import is_too_close
 from specgen.engine.sampled_model import SampledModel
 from specgen.spec.labels import journeys_named, labels_of
 from specgen.support import formats
-from specgen.support.messages import listed
+from specgen.support.messages import joined, listed, quoted
 from specgen.support.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from specgen.wording import failure_modes as failure_mode_prose
 from specgen.wording import journeys as journey_prose
@@ -163,13 +164,32 @@ def ranges(analysis: Analysis) -> str | None:
         )
         text += f", and the chance that it meets {which} is {shown}"
     (largest,) = labels_of(analysis.model.spec).phrases([found.sensitivities[0].input], 80)
-    key, _, owner = largest.partition(" ")
-    return f"{text}. The estimate that matters most is the {_KEYS_IN_FULL.get(key, key)} {owner}."
+    return f"{text}. The estimate that matters most is the {input_in_words(largest)}."
 
 
 def single_points(analysis: Analysis) -> str:
     common = failure_mode_prose.common_causes(analysis.model.spec, analysis.failure_modes)
     return " ".join(filter(None, [_single_points(analysis), common]))
+
+
+def copied_fixed(analysis: Analysis) -> str | None:
+    if not (parts := copied_fixed_parts(analysis.model.design)):
+        return None
+    labels = labels_of(analysis.model.spec)
+    counts = joined(
+        f"{each.copies:,} independent copies of {quoted(labels.short_name(each.stated))}" for each in parts
+    )
+    return (
+        f"The figures count on {counts}. That is marked as fixed, but is copied with the block around it. "
+        "If there is really only one, they are too good: move it to 'depends_on', or define it outside the "
+        "replicas."
+    )
+
+
+def input_in_words(text: str) -> str:
+    """Spell out the key in the name of an input, such as "mtbf of db"."""
+    key, _, owner = text.partition(" ")
+    return f"{_KEYS_IN_FULL.get(key, key.replace('_', ' '))} {owner}"
 
 
 def degraded(analysis: Analysis) -> str | None:

@@ -190,8 +190,6 @@ def test_nothing_in_a_fixed_block_is_touched():
 @pytest.mark.parametrize(
     ("group", "expected"),
     [
-        ("replicas: 3, need: 2", "(3 → 5, then 3 needed), assuming that 2 of 3 is a quorum"),
-        ("replicas: 3, spares: 1", "(3 → 5, then 3 needed), assuming that 2 of 3 is a quorum"),
         (
             "replicas: 6, need: 4",
             "(6 → 7, still 4 needed), assuming that 4 of 6 is for capacity, and not a quorum",

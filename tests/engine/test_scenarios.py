@@ -153,6 +153,43 @@ def test_failure_modes_against_every_single_event(seed):
     assert is_outage == sorted(is_outage, reverse=True)
 
 
+@pytest.mark.parametrize("seed", seeds(60))
+def test_the_spares_left_are_the_further_losses_that_are_sure_to_be_survived(seed):
+    design = random_spec(seed)
+    design["components"] |= dict.fromkeys(
+        ["spare-1", "spare-2"], design["components"][next(iter(design["components"]))]
+    )
+    design["architectures"]["main"] = {
+        "parallel": [design["architectures"]["main"], "spare-1", "spare-2"][: 2 + seed % 2]
+    }
+    oracle, wanted = Oracle(design), {}
+    for event in oracle.events:
+        others = [each for each in oracle.events if each != event]
+        sizes = (
+            n
+            for n in range(4)
+            if any(oracle.is_down(frozenset([event, *c])) for c in itertools.combinations(others, n))
+        )
+        wanted.setdefault((event[0], event[-1] == "common"), set()).add(next(sizes, 4) - 1)
+    found = {}
+    for mode in failure_modes(design_of(loaded(design))).worst_first:
+        found.setdefault((mode.component.name, bool(mode.common_cause)), set()).add(min(mode.spares_left, 3))
+    if any(is_common for _, is_common in wanted):  # one common cause may be taken to strike several groups
+        assert all(
+            min(found[key]) <= min(each) and max(found[key]) <= max(each) for key, each in wanted.items()
+        )
+    else:
+        assert found == wanted
+
+
+def test_members_that_share_a_part_are_not_spares_for_each_other():
+    spec = spec_of(
+        f"{PARTS}architectures: {{main: {{parallel: [{{series: [a, zone]}}, {{series: [b, zone]}}, c]}}}}"
+    )
+    modes = failure_modes(design_of(spec)).worst_first
+    assert {each.component.name: each.spares_left for each in modes} == {"a": 1, "b": 1, "c": 0, "zone": 0}
+
+
 def test_a_failure_mode_says_how_long_it_lasts_and_what_is_left(cli, write):
     path = write(
         PARTS + "architectures:\n  main: {replicas: 3, of: a, common_cause: 10%, restore_time: 30min,"
@@ -162,9 +199,9 @@ def test_a_failure_mode_says_how_long_it_lasts_and_what_is_left(cli, write):
     keys = "kind", "role", "effect", "duration_minutes", "data_loss_minutes", "spares_left"
     assert [tuple(mode[key] for key in keys) for mode in modes] == [
         ("common_cause", None, "outage", 90, None, None),
-        ("copy", "active", "interruption", 2, 0.5, 1),
-        ("copy", None, "degraded", 60, 0, None),
-        ("copy", "standby", "none", 0, 0, 1),
+        ("copy", "active", "interruption", 2, 0.5, 0),
+        ("copy", None, "degraded", 60, 0, 0),
+        ("copy", "standby", "none", 0, 0, 0),
     ]
     assert [mode["per_year"] for mode in modes] == pytest.approx([0.876, 7.884, 8.76, 15.768])
     for text in (cli("explain", path).out, cli("report", path, "--format", "markdown", "-o", "-").out):
@@ -325,7 +362,7 @@ LAGGING, FRONT = STORE % ", replication_lag: 2h", "{replicas: 2, of: b, across: 
             "{lose: y, rpo: 0s}",
             "failover of 'store', which states no 'replication_lag'",
         ),
-        ("a, other: b", "{lose: a}, idle: {lose: b, architectures: other}", None),
+        ("a, other: b", "{lose: a, architectures: main}, idle: {lose: b, architectures: other}", None),
         ("{replicas: 2, of: a}, other: b", "{lose: {a: 1}}", "does not apply to architecture 'other'"),
         ("{replicas: 2, of: a}, other: b", "{lose: {a: 1}, architectures: [main]}", None),
         (

@@ -4,12 +4,12 @@ import math
 import re
 from dataclasses import dataclass
 
+from specgen.design.zones import is_named_like_a_zone, zones_beside
 from specgen.engine.methods import variant_of
 from specgen.engine.model import Model
 from specgen.spec.rewriting import Record, StatedDesign
 from specgen.spec.types import Block, Changes, Component, Figures, Incident, Member, Spec
 
-_NAME_OF_A_PLACE = re.compile(r"(?i)(zone|region|az)(\d*|[-_ ].+)|.+[-_ ](zone|region|az)([-_ ]\w{1,2})?")
 _NAME_OF_AN_EVENT = re.compile(
     r"(?i)(bad|expired|human)[-_ ].+|(.+[-_ ])?(deploy|release|rollout|outage|incident|error|bug|attack)s?"
 )
@@ -48,8 +48,7 @@ class Control:
         """Whether it is fixed, or is a zone or a region and the spec does not say otherwise."""
         if component.fixed is not None or component in self._fixed or isinstance(component, Incident):
             return self.is_fixed(component)
-        is_named_so = component.cost is None and bool(_NAME_OF_A_PLACE.fullmatch(component.name))
-        return is_named_so or component in self._places
+        return is_named_like_a_zone(component) or component in self._places
 
     def has_own_figures(self, component: Component) -> bool:
         """Whether its figures can be improved. An availability alone is taken as a provider's SLA."""
@@ -79,6 +78,9 @@ def floor(model: Model, ranked: list[Component]) -> Floor | None:
         for each in ranked
         if control.is_given(each) or (not control.has_own_figures(each) and copies[each] == 1)
     }
+    for each in model.single_points:  # with other zones at hand, a redesign can survive the loss of this one
+        if each in others and zones_beside(model.design, each.name):
+            del others[each]
     if not others:
         return None
     if not all(task.fixed for task in model.design.counted_tasks):

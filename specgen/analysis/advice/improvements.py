@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from specgen.analysis.advice.control import Floor, floor
 from specgen.analysis.advice.levers import Lever
@@ -40,7 +40,10 @@ def improvements(
     start, copies = unchanged(model), model.design.components
     single = {each.name for each in model.single_points if copies[each] == 1}
     reach = _reach(model, contributors)
-    levers = sorted(levers_of(start.design, single), key=lambda each: -reach.get(each.owner, math.inf))
+    levers = sorted(
+        levers_of(start.design, single),
+        key=lambda each: (-reach.get(each.owner, math.inf), each.kind != "zone_capacity"),
+    )
     trials, left_out = _first_steps(model, start, levers)
     # A quicker repair can seem to cost a trifle, as the member is up for longer and so fails over more often.
     changes = [
@@ -54,7 +57,7 @@ def improvements(
     if start.passes is False:
         found = sorted(_sufficient(model, start, trials), key=_preference)
         found = [each for each in found if not each.lever.is_wish] or found
-        sufficient, planner = tuple(each.change() for each in found), Planner(model, start, single)
+        sufficient, planner = _distinct(each.change() for each in found), Planner(model, start, single)
         plan = planner.of_choices(search.edits) if search and search.best else ()
         if not plan and found and not found[0].lever.is_wish:
             plan = sufficient[:1]
@@ -62,12 +65,27 @@ def improvements(
     figures = [each for each in trials if each.proposal.figures and each.down < model.top.down - each.noise]
     strongest = min(figures, key=lambda each: each.down).lever if figures else None
     return Improvements(
-        tuple(changes),
+        _distinct(changes),
         left_out,
         sufficient,
         plan,
         floor(model, [each.component for each in contributors]),
         strongest if isinstance(strongest, Parameter) else None,
+    )
+
+
+def _distinct(changes: Iterable[Change]) -> tuple[Change, ...]:
+    """List a change once even if two levers lead to it. Where different ones read alike, add their lines."""
+    by_edits: dict[str, Change] = {}
+    for change in changes:
+        known = by_edits.setdefault(change.identity, change)
+        by_edits[change.identity] = change if change.kind == "zone_capacity" else known
+    texts = Counter(each.text for each in by_edits.values())
+    return tuple(
+        replace(each, text=f"{each.text} (line {each.edits[-1].location.line})")
+        if texts[each.text] > 1
+        else each
+        for each in by_edits.values()
     )
 
 
@@ -132,7 +150,7 @@ def _sufficient(model: Model, start: Trial, trials: Sequence[Trial]) -> Iterator
     for first in sorted(trials, key=lambda each: each.shortfall):
         lever, trial = first.lever, first
         # All its steps together save at most about four times what the first one does.
-        if 4 * (start.excess_downtime - first.excess_downtime) < start.excess_downtime:
+        if not first.passes and 4 * (start.excess_downtime - first.excess_downtime) < start.excess_downtime:
             continue
         if isinstance(lever, Parameter) and lever.most_steps > 1:
             if bisections and (found := _least_cut(start, lever)):

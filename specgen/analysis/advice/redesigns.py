@@ -1,12 +1,14 @@
 """Changes to the structure of a design: its stated choices first, and then the usual remedies."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, assert_never
+from typing import Any
 
 from specgen.analysis.advice.control import Control, is_event, made_of
 from specgen.analysis.advice.levers import Lever, Proposal
+from specgen.analysis.advice.moves import Move, move_of
 from specgen.analysis.advice.standbys import second_copy, standby_for, stated_text, unused_name
 from specgen.analysis.choice_names import NamedChoice, named_choices
 from specgen.design.roles import roles_in
@@ -15,6 +17,7 @@ from specgen.spec.edits import Edit, KeyPath, Paths
 from specgen.spec.labels import name_of
 from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Choice, Component, MaintenanceTask, Ref, Spec, majority_of
+from specgen.support import limits
 
 _MOST_GROWTH = 4  # in steps
 
@@ -47,11 +50,11 @@ def redesigns(
         if control.is_fixed(part):
             continue
         if isinstance(part, Block):
-            yield from _of_group(design, part, paths.of(part), control, active_groups)
+            yield from _of_group(design, part, paths, control, active_groups)
         elif part.name in single and not control.is_given(part) and not is_event(part):
             uses = [each for each in paths.places if design.spec.resolve(each.member) is part]
             if all(_can_take_a_pair(each.holder, each.key, control) for each in uses):
-                proposal = partial(second_copy, design, part, uses)
+                proposal = partial(second_copy, design, paths, part, uses)
                 yield Redesign("second_copy", part, part.name, paths.of(part), 1, proposal)
     for task in design.spec.tasks_of(design.architecture.body):
         if task.at_once != 1 and not (task.fixed or task.excluded):
@@ -79,11 +82,11 @@ def _one_at_a_time(design: StatedDesign, task: MaintenanceTask, path: KeyPath, _
 
 
 def _of_group(
-    design: StatedDesign, block: Block, path: KeyPath, control: Control, active_groups: ActiveGroups
+    design: StatedDesign, block: Block, paths: Paths, control: Control, active_groups: ActiveGroups
 ) -> Iterator[Redesign]:
     if not block.is_group:
         return
-    spec, name, failover = design.spec, name_of(design.spec, block), block.failover
+    spec, name, failover, path = design.spec, name_of(design.spec, block), block.failover, paths.of(block)
 
     def simple(kind: str, text: str, edit: Edit, new: Block) -> Redesign:
         proposal = Proposal(text, (edit,), lambda: design.replacing(block, new))
@@ -96,6 +99,22 @@ def _of_group(
         yield Redesign(
             "replica", block, name, path, _MOST_GROWTH, partial(_more_replicas, design, block, path)
         )
+    if can_grow and (steps := _steps_to_lose_a_zone(block)) > 1:
+        yield Redesign(
+            "zone_capacity",
+            block,
+            name,
+            path,
+            _MOST_GROWTH,
+            partial(_enough_for_a_zone, design, block, path, steps),
+        )
+    if block.is_replicated and block.spares and not block.across:
+        member = spec.resolve(block.members[0])
+        is_own = (
+            isinstance(member, Component) and sum(spec.resolve(e.member) is member for e in paths.places) == 1
+        )
+        if move := move_of(design, paths, [block, *[member] * is_own]):
+            yield Redesign("zone", block, name, path, 1, partial(_spread, design, block, path, move))
     zones = [spec.resolve(each) for each in block.across if not each.choice]
     if (
         zones
@@ -142,30 +161,44 @@ def _active_elsewhere(spec: Spec, block: Block, active_groups: ActiveGroups) -> 
     return name if name != name_of(spec, block) else f"architecture {architecture}"
 
 
-def _is_likely_a_quorum(block: Block) -> bool:
-    match mode := block.failover.mode if block.failover else None:
-        case "leader":
-            return True
-        case "active-active":
-            return False
-        case "cluster" | "active-standby" | None:
-            return block.size % 2 == 1
-    assert_never(mode)
+def _could_vote(block: Block) -> bool:
+    return block.size > 2 and block.need == majority_of(block.size)
+
+
+def _votes(block: Block) -> bool:
+    """Whether the spec says that the group is a quorum, whose need grows with it."""
+    return block.is_majority or (_could_vote(block) and roles_in(block).reach == "everyone if it leads")
+
+
+def _counts_after(block: Block, steps: int) -> tuple[int, int]:
+    size = block.size + steps * (2 if _votes(block) else 1)
+    return size, majority_of(size) if _votes(block) else block.need
+
+
+def _steps_to_lose_a_zone(block: Block) -> int:
+    """Return the steps that the group must grow to survive the loss of any one place, or 0 if it cannot."""
+    places = [each.name or each for each in block.across]
+    for steps in range(limits.COMPONENTS if len(set(places)) > 1 and not _votes(block) else _MOST_GROWTH):
+        size, need = _counts_after(block, steps)
+        rounds, rest = divmod(size, len(places) or 1)
+        in_place = Counter({place: rounds * count for place, count in Counter(places).items()}) + Counter(
+            places[:rest]
+        )
+        if size - max(in_place.values(), default=size) >= need:
+            return steps
+    return 0
 
 
 def _grown(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> tuple[Block, str, list[Edit]]:
     """Return the group with more replicas, the words for that, and the edits."""
-    could_vote = block.size > 2 and block.need == majority_of(block.size)
-    votes = block.is_majority or (could_vote and _is_likely_a_quorum(block))
-    size = block.size + steps * (2 if votes else 1)
-    new = replace(block, size=size, need=majority_of(size) if votes else block.need)
+    votes, (size, need) = _votes(block), _counts_after(block, steps)
+    new = replace(block, size=size, need=need)
     counts: dict[str, Any] = {"replicas": size}
     text = f"({block.size} → {size}, {'then' if votes else 'still'} {new.need} needed)"
     if not block.is_majority:
         counts |= {"need": new.need} if votes else {}
-        if could_vote:
-            role = "a quorum" if votes else "for capacity, and not a quorum"
-            text += f", assuming that {block.need} of {block.size} is {role}"
+        if _could_vote(block) and not votes and not block.states_spares:
+            text += f", assuming that {block.need} of {block.size} is for capacity, and not a quorum"
     counts |= {"spares": new.spares} if block.states_spares else {}
     if not block.spares and not block.failover:
         if block.size == 1 and (standby := standby_for(design, block.members[0])):
@@ -186,6 +219,21 @@ def _more_replicas(design: StatedDesign, block: Block, path: KeyPath, steps: int
     new, counts, edits = _grown(design, block, path, steps)
     text = f"Add {_added(block, new)} to {name_of(design.spec, block)} {counts}"
     return Proposal(text, (*edits,), lambda: design.replacing(block, new))
+
+
+def _enough_for_a_zone(design: StatedDesign, block: Block, path: KeyPath, least: int, steps: int) -> Proposal:
+    proposal = _more_replicas(design, block, path, least + steps - 1)
+    return proposal._replace(text=f"{proposal.text}, so that it survives the loss of a zone")
+
+
+def _spread(design: StatedDesign, block: Block, path: KeyPath, move: Move, _: int) -> Proposal:
+    zones, freed = move.zones[: block.size], move.freed if isinstance(move.freed, Block) else block
+    design = design if isinstance(move.freed, Block) else design.defining(move.freed)
+    return Proposal(
+        f"Spread {name_of(design.spec, block)} over {len(zones)} zones, and not only {zones[0]}",
+        (*move.edits, Edit("set", (*path, "across"), zones, block.location)),
+        lambda: design.replacing(block, replace(freed, across=move.across(block.size))),
+    )
 
 
 def _one_more_zone(design: StatedDesign, block: Block, path: KeyPath, _: int) -> Proposal:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple, assert_never
 
 from specgen.analysis.advice.control import made_of, states_only_availability
 from specgen.analysis.advice.levers import Proposal
+from specgen.analysis.advice.moves import move_of
 from specgen.design.roles import roles_in
 from specgen.spec.choices import holding
-from specgen.spec.edits import Edit, Place
+from specgen.spec.edits import Edit, Paths, Place
 from specgen.spec.keys import KEYS
 from specgen.spec.keywords import Mode
 from specgen.spec.labels import name_of
@@ -104,18 +105,29 @@ def _copied(setting: Any) -> Any:
     return replace(setting) if isinstance(setting, Quantity) else setting
 
 
-def second_copy(design: StatedDesign, component: Component, uses: Sequence[Place], _: int) -> Proposal:
+def second_copy(
+    design: StatedDesign, paths: Paths, component: Component, uses: Sequence[Place], _: int
+) -> Proposal:
     name, location, edits = component.name, component.location, []
+    wrappers = [
+        use.holder for use in uses if isinstance(use.holder, Block) and use.holder.members == (use.member,)
+    ]
+    if move := move_of(design, paths, [component, *wrappers[: len(uses) == 1]]):
+        design, edits = design.replacing(move.pinned, move.freed), [*move.edits]
     is_provider = states_only_availability(component) and component.fixed is None
     for part in list(design.spec.walk(Ref(name, location))):
         if isinstance(part, Component) and math.isnan(part.figures.frequency) and not part.fixed:
             mttr = Quantity("mttr", *_ASSUMED_REPAIR, "duration", part.location)
             design = design.defining(replace(part, inputs={**part.inputs, "mttr": mttr}))
             edits.append(Edit("set", ("components", part.name, "mttr"), mttr.text, part.location))
-    outages = f"outages of {_ASSUMED_REPAIR[0]} and " if edits else ""
+    outages = (
+        f"outages of {_ASSUMED_REPAIR[0]} and " if any(each.path[-1] == "mttr" for each in edits) else ""
+    )
     pair = Block("replicas", (Ref(name, location),), 2, 1, location)
     stated: Any = {"replicas": 2, "of": name}
     assumption = "an instant takeover"
+    if move:
+        pair, stated = replace(pair, across=move.across(2)), stated | {"across": move.zones[:2]}
     if standby := standby_for(design, pair.members[0]):
         pair, stated = replace(pair, **standby.settings), stated | standby.stated
         assumption = standby.assumption
@@ -129,7 +141,7 @@ def second_copy(design: StatedDesign, component: Component, uses: Sequence[Place
     old = {id(use.member) for use in uses}
     added = "an independent fallback" if is_provider else "a standby"
     return Proposal(
-        f"Add {added} for {name}, assuming {outages}{assumption}",
+        f"Add {added} for {name}{f' in {move.zones[1]}' if move else ''}, assuming {outages}{assumption}",
         (*edits,),
         lambda: design.rewritten(lambda each: holding(member, each.choice) if id(each) in old else each),
     )

@@ -40,6 +40,11 @@ class Change:
     added_cost: float | None  # a year. None where the spec puts no price on the change
 
     @property
+    def identity(self) -> str:
+        """It is equal for changes that edit the spec in the same way."""
+        return "; ".join(map(str, self.edits))
+
+    @property
     def is_worth_making(self) -> bool:
         """Whether it adds no downtime, or else saves money while the design passes."""
         return self.saved >= 0 or bool(self.passes and (self.added_cost or 0) < 0)

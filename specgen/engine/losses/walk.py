@@ -67,7 +67,7 @@ class Walk:
                 scope, copy = scope.parent, copy // scope.size
                 self._lost_in[scope, copy // scope.size].setdefault(copy, set())
         self._outside = _Copy(0, frozenset(self._lost_in[design.outside, 0].get(0, ())))
-        self._replicas_of = design.replicas_of
+        self._design = design
         self._known: dict[tuple[Part, _Copy], State] = {}
         self.switches: dict[Switch, None] = {}
         self.spares_left: dict[Block, int] = {}
@@ -76,11 +76,18 @@ class Walk:
     def of_root(self, root: Part) -> State:
         return unwind(self._state(root, self._outside))
 
+    def worst_states(self) -> dict[Part, State]:
+        """Return the state of each part that the loss reaches. Of several copies, the worst counts."""
+        for root in (*self._design.roots.values(), *self._design.optional):
+            self.of_root(root)
+        ordered = sorted(self._known.items(), key=lambda entry: entry[1].harm)
+        return {part: state for (part, _), state in ordered}
+
     def is_up(self, part: Part, number: int) -> bool:
         """Whether one copy of a part is still there to be lost."""
         copy = self._outside
         for scope in part.scope.nest:
-            group, own = self._replicas_of[scope], number // (part.copies // scope.copies)
+            group, own = self._design.replicas_of[scope], number // (part.copies // scope.copies)
             copy = _Copy(own, copy.lost | self._lost_in.get((scope, own // scope.size), {}).get(own, set()))
             place = group.places[group.place_of(own % scope.size)] if group.places else None
             if not copy.lost.isdisjoint((group, group.member)) or (place and self.of_root(place).has_failed):

@@ -12,7 +12,7 @@ from specgen.report.view import Bar, BarChart, Curve, Span, Tick
 from specgen.spec.labels import labels_of
 from specgen.support import formats
 from specgen.support.units import HOURS_PER_YEAR
-from specgen.wording.findings import miss_chance, period, title
+from specgen.wording.findings import input_in_words, miss_chance, period, title
 
 Scale = Callable[[float], float]
 
@@ -146,7 +146,7 @@ def tornado(analysis: Analysis) -> BarChart | None:
     target = analysis.model.architecture.target
     in_view = target and 0 < place(target.unavailability) < 100
     budget = [Span("target", place(target.unavailability), 0)] if target and in_view else []
-    labels = labels_of(analysis.model.spec).phrases([each.input for each in inputs], 44)
+    labels = labels_of(analysis.model.spec).phrases([input_in_words(each.input) for each in inputs], 56)
     bars = [
         Bar(
             label,

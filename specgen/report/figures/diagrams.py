@@ -1,62 +1,114 @@
-"""Chooses an architecture's block diagrams: the whole or each journey, then blocks that did not fit."""
+"""Chooses an architecture's block diagrams, so that every block is drawn once.
 
+First comes the whole or, with journeys, what they all need and then each of them. The blocks that those
+figures only refer to follow.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
+from specgen.design.design import Design
+from specgen.design.parts import Part, Series, Unit, members_of
 from specgen.engine.model import Model
 from specgen.report.figures.layout import Drawing, draw
 from specgen.report.figures.mermaid import flowchart
-from specgen.report.figures.outline import Item, OutlineBuilder, TooManyBoxes, in_words
+from specgen.report.figures.outline import ALL_JOURNEYS, Item, Members, OutlineBuilder, TooManyBoxes, in_words
 from specgen.spec.labels import labels_of
-from specgen.spec.types import Block, Member
 
-_WIDTH, _TALLEST = 654, 425
-_MOST_DETAILS, _MOST_JOURNEYS = 4, 6
+_WIDTH, _TALLEST = 654, 480
+_MOST_DETAILS, _MOST_JOURNEYS = 40, 12
 # Depth and members, from the most detail to the least.
 _ATTEMPTS = ((5, 30), (4, 30), (3, 30), (2, 30), *((1, most) for most in (30, 24, 18, 12, 9, 7, 5, 3, 2)))
 
 
 @dataclass(frozen=True)
 class Diagram:
-    title: str | None  # None for the whole architecture
+    title: str | None  # None for the first
     drawing: Drawing
     alternative: str
     mermaid: str
+    caption: str  # empty where the drawing has its own label
 
 
 def diagrams(model: Model) -> tuple[list[Diagram], int]:
     """Return the diagrams, and the number of blocks whose inside none of them shows."""
-    builder = OutlineBuilder(model)
-    journeys: list[Member] = list(model.architecture.journey_bodies.values())
-    found: list[Diagram] = []
-    waiting: dict[Block, None] = {}
-    for root in journeys[:_MOST_JOURNEYS] or [model.architecture.body]:
-        found.append(_diagram(builder, root, labels_of(model.spec).short_name(root) if found else None))
-        waiting |= builder.closed
-    most = max(1 + _MOST_DETAILS, len(found) + 2)
-    while len(found) < most and (closed := [each for each in waiting if each not in builder.shown_open]):
-        block = max(closed, key=builder.unavailability)
-        found.append(_diagram(builder, block, labels_of(model.spec).short_name(block)))
-        waiting |= builder.closed
-    blocks = list({part.stated for part in model.design.parts if isinstance(part.stated, Block)})
-    if journeys:  # the body is only a list of them
-        blocks = [block for block in blocks if block is not model.architecture.body and block not in journeys]
-    return found, sum(block not in builder.shown_open for block in blocks)
+    builder, design, found = OutlineBuilder(model), model.design, list[Diagram]()
+
+    def add(outline: Callable[[int, int], Item], title: str, caption: str) -> None:
+        item, drawing = _fitted(outline)
+        builder.keep()
+        found.append(Diagram(title if found else None, drawing, in_words(item), flowchart(item), caption))
+
+    for series in _journeys(design) if design.journeys else ():
+        add(partial(builder.of_members, series), series.label, "")
+    if not found:
+        add(partial(builder.outline, design.whole), "", "")
+    frames = {design.whole, *design.journeys.values()}
+    blocks = list(
+        {p.stated: p for p in design.with_optional if not isinstance(p, Unit) and p not in frames}.values()
+    )
+    waiting = [each for each in blocks if each.stated not in builder.shown_open]
+    if len(waiting) > _MOST_DETAILS:
+        waiting = sorted(waiting[: 10 * _MOST_DETAILS], key=builder.unavailability, reverse=True)
+    most = len(found) + _MOST_DETAILS
+    for part in waiting:
+        if part.stated not in builder.shown_open and len(found) < most:
+            name = labels_of(model.spec).short_name(part.stated)
+            add(partial(builder.outline, part), name, f"Inside {name}")
+    return found, sum(each.stated not in builder.shown_open for each in blocks)
 
 
-def _diagram(builder: OutlineBuilder, member: Member, title: str | None) -> Diagram:
-    item, drawing = _fitted(builder, member)
-    builder.keep()
-    return Diagram(title, drawing, in_words(item), flowchart(item))
+def _journeys(design: Design) -> Iterator[Members]:
+    """Yield what all journeys need, and then what each needs beside that."""
+    whole, labels = design.whole, labels_of(design.spec)
+    assert isinstance(whole, Series)
+    own = {name: members_of(root)[0] for name, root in design.journeys.items()}
+    # A journey that is a plain series is opened, so that its members can be compared with those of the
+    # others.
+    frames = {
+        name: part
+        for name, part in own.items()
+        if isinstance(part, Series) and not part.stated.name and not part.stated.ride_through
+    }
+    listed: dict[str, dict[Part, Part]] = {
+        name: dict.fromkeys((*part.members, *part.needs), part)
+        if (part := frames.get(name))
+        else {own[name]: root}
+        for name, root in design.journeys.items()
+    }
+    first, root = next(iter(listed.values())), next(iter(design.journeys.values()))
+    common: dict[Part, Part] = dict.fromkeys(whole.needs, root)
+    common |= {
+        p: holder
+        for p, holder in first.items()
+        if len(listed) > 1 and all(p in each for each in listed.values())
+    }
+    if common:
+        yield Members(ALL_JOURNEYS, None, common, whole.optional, [whole.stated])
+    for name in list(listed)[:_MOST_JOURNEYS]:
+        frame, needed = (
+            frames.get(name),
+            {part: holder for part, holder in listed[name].items() if part not in common},
+        )
+        yield Members(
+            labels.short_name(design.journeys[name].stated),
+            name,
+            needed,
+            [*(frame.optional if frame else ()), *(() if common else whole.optional)],
+            [*([frame.stated] if frame else []), *([] if common else [whole.stated])],
+            bool(common),
+        )
 
 
-def _fitted(builder: OutlineBuilder, member: Member) -> tuple[Item, Drawing]:
+def _fitted(outline: Callable[[int, int], Item]) -> tuple[Item, Drawing]:
     for depth, most in _ATTEMPTS[:-1]:
         try:
-            item = builder.outline(member, depth, most)
+            item = outline(depth, most)
         except TooManyBoxes:
             continue
         drawing = draw(item, _WIDTH)
         if drawing.height <= _TALLEST and drawing.width <= _WIDTH:
             return item, drawing
-    item = builder.outline(member, *_ATTEMPTS[-1])
+    item = outline(*_ATTEMPTS[-1])
     return item, draw(item, _WIDTH)

@@ -1,15 +1,35 @@
 """Builds the outline of a block: the part of its tree that one diagram has room to show."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from specgen.design.parts import Part, Unit, members_of, needed_by, places_of
 from specgen.engine.model import Model
+from specgen.report.figures.weak_spots import WeakSpots
 from specgen.spec.labels import labels_of
-from specgen.spec.types import Block, Component, Member
+from specgen.spec.types import Block, Component
 from specgen.support import formats
 
 _MOST_BOXES = 70
 _MOST_CHIPS = 6
+
+
+ALL_JOURNEYS = "what all journeys need"
+
+Attached = tuple[tuple[str, tuple["Item", ...]], ...]
+"""Rows of small boxes, each with a word such as "across"."""
+
+
+class Members(NamedTuple):
+    """Parts in series that are drawn as one figure, although no single block of the spec lists just these."""
+
+    label: str
+    journey: str | None
+    needed: Mapping[Part, Part]  # each with the part that lists it
+    optional: Sequence[Part]
+    frames: Sequence[Block]  # the blocks that it stands for
+    needs_common: bool = False
 
 
 class TooManyBoxes(Exception):
@@ -22,7 +42,7 @@ class Item:
     label: str
     notes: tuple[str, ...] = ()
     members: tuple["Item", ...] = ()
-    attached: tuple[tuple[str, tuple["Item", ...]], ...] = ()  # such as "across" and the zones
+    attached: Attached = ()
     copies: int = 1
     is_single_point: bool = False
     is_shared: bool = False
@@ -39,89 +59,105 @@ class Item:
 
 
 class OutlineBuilder:
+    """Opens each block once. Wherever else it is used, a closed box refers to it."""
+
     def __init__(self, model: Model) -> None:
-        self._model, self._spec, self._labels = model, model.spec, labels_of(model.spec)
-        self._single_points = set(model.single_points)
-        self._journeys = model.architecture.journey_bodies
-        self._needed = {part.stated for part in (*model.design.parts, *model.design.journeys.values())}
+        self._model, self._design, self._labels = model, model.design, labels_of(model.spec)
+        self._weak_spots = WeakSpots(model)
+        self._needed = {part.stated for part in model.design.parts}
         self._opened: set[Block] = set()
         self._boxes = self._most = 0
-        self.closed: dict[Block, None] = {}  # what the last outline showed without its inside
+        self._journey: str | None = None
         self.shown_open: set[Block] = set()
 
-    def outline(self, member: Member, depth: int, most: int) -> Item:
+    def outline(self, part: Part, depth: int, most: int) -> Item:
         """Return an outline that is at most `depth` blocks deep, with at most `most` members in each."""
-        self._opened, self.closed, self._boxes, self._most = set(), {}, 0, most
-        journey = next((name for name, body in self._journeys.items() if body is member), None)
-        if journey is None:
-            return self._item(member, depth)
-        self._single_points = set(self._model.journeys[journey].single_points)
-        whole = self._item(member, depth + 1)
-        label = self._labels.short_name(member)
-        inner = whole.members[0]
-        if inner.kind == "series" and not inner.label:  # one frame is enough for both
-            whole = replace(inner, attached=inner.attached + whole.attached)
-        self._single_points = set(self._model.single_points)
-        return replace(whole, label=label, brief_label=formats.short(label, 24))
+        self._start(most, None)
+        return self._item(part, None, depth)
+
+    def of_members(self, series: Members, depth: int, most: int) -> Item:
+        """Return the outline of one journey, or of what they all need."""
+        self._start(most, series.journey)
+        self._opened.update(series.frames)
+        members = self._shown(list(series.needed), most)
+        items = [self._item(each, series.needed[each], depth - 1) for each in members]
+        if series.journey is None:  # that all journeys share these goes without saying
+            holders = {self._design.whole, *members_of(self._design.whole)}
+            used = {each for part in self._design.parts if part not in holders for each in needed_by(part)}
+            items = [replace(item, is_shared=part in used) for item, part in zip(items, members, strict=True)]
+        common = [Item("closed", ALL_JOURNEYS)] * series.needs_common
+        return Item(
+            "series",
+            series.label,
+            tuple(note for block in series.frames for note in _ride_through(block)),
+            (*common, *items, *_more(len(series.needed) - len(members))),
+            self._chips(None, [("optional", series.optional)]),
+            brief_label=formats.short(series.label, 24),
+        )
+
+    def _start(self, most: int, journey: str | None) -> None:
+        self._opened, self._boxes, self._most, self._journey = set(), 0, most, journey
 
     def keep(self) -> None:
         """Record that the document shows the outline that was built last."""
         self.shown_open |= self._opened
 
-    def unavailability(self, item: Component | Block) -> float:
-        if isinstance(item, Component) or item not in self._needed:
-            return item.figures.unavailability if isinstance(item, Component) else 0.0
-        return self._model.of_block(item).down
+    def unavailability(self, part: Part) -> float:
+        if isinstance(part, Unit):
+            return part.stated.figures.unavailability
+        return self._model.of_block(part.stated).down if part.stated in self._needed else 0.0
 
-    def _item(self, member: Member, depth: int) -> Item:
-        item = self._spec.resolve(member)
-        if isinstance(item, Component) or not depth or item in self._opened:
-            return self._box(member, is_chip=False)
-        self._opened.add(item)
-        members = self._shown(item.members, self._most)
+    def _item(self, part: Part, holder: Part | None, depth: int) -> Item:
+        if (
+            isinstance(part, Unit)
+            or not depth
+            or part.stated in self._opened
+            or part.stated in self.shown_open
+        ):
+            return self._box(part, holder)
+        block, every = part.stated, members_of(part)
+        self._opened.add(block)
+        members = self._shown(every, self._most)
         return Item(
-            item.kind,
-            self._labels.shortened(item.name or ""),
-            _notes(item),
-            (*(self._item(each, depth - 1) for each in members), *_more(len(item.members) - len(members))),
-            self._attached(item),
-            item.size if item.kind == "replicas" else 1,
-            is_shared=item in self._model.design.shared,
-            brief_label=self._labels.shortened(item.name or "", 24),
+            block.kind,
+            self._labels.shortened(block.name or ""),
+            _notes(block),
+            (*(self._item(each, part, depth - 1) for each in members), *_more(len(every) - len(members))),
+            self._attached(part),
+            block.size if block.is_replicated else 1,
+            is_shared=block in self._design.shared,
+            brief_label=self._labels.shortened(block.name or "", 24),
         )
 
-    def _box(self, member: Member, *, is_chip: bool) -> Item:
+    def _box(self, part: Part, holder: Part | None, *, is_chip: bool = False) -> Item:
         self._boxes += 1
         if self._boxes > _MOST_BOXES:
             raise TooManyBoxes
-        item = self._spec.resolve(member)
-        if isinstance(item, Block) and item in self._needed:  # and not only optional
-            self.closed[item] = None
+        item, is_whole = part.stated, isinstance(part, Unit) and not is_chip
+        has_figure = is_whole or (not is_chip and item in self._needed)
         return Item(
-            "component" if isinstance(item, Component) else "closed",
-            self._labels.short_name(member, 28 if is_chip else 48),
-            ()
-            if is_chip
-            else (
-                formats.percent(self.unavailability(item)),
-                *_ride_through(item) * isinstance(item, Component),
+            "component" if isinstance(part, Unit) else "closed",
+            self._labels.short_name(item, 28 if is_chip else 48),
+            (
+                *([formats.percent(self.unavailability(part))] if has_figure else []),
+                *_ride_through(item) * is_whole,
             ),
-            attached=self._attached(item) if isinstance(item, Component) and not is_chip else (),
-            is_single_point=not self._single_points.isdisjoint(self._within(member)),
-            is_shared=item in self._model.design.shared,
+            attached=self._attached(part) if is_whole else (),
+            is_single_point=self._weak_spots.holds_one(part, holder, self._journey),
+            is_shared=item in self._design.shared,
         )
 
-    def _within(self, member: Member) -> list[Component | Block]:
-        item = self._spec.resolve(member)
-        return [item] if isinstance(item, Component) else list(self._spec.walk(member, needed_only=True))
+    def _attached(self, part: Part) -> Attached:
+        return self._chips(
+            part, [("across", places_of(part)), ("needs", part.needs), ("optional", part.optional)]
+        )
 
-    def _attached(self, item: Component | Block) -> tuple[tuple[str, tuple[Item, ...]], ...]:
-        across = item.across[: item.size] if isinstance(item, Block) else ()
+    def _chips(self, holder: Part | None, lists: Sequence[tuple[str, Sequence[Part]]]) -> Attached:
         rows = []
-        for label, members in (("across", across), ("needs", item.depends_on), ("optional", item.optional)):
-            distinct = tuple({self._spec.resolve(each): each for each in members}.values())
+        for label, parts in lists:
+            distinct = list(dict.fromkeys(parts))
             shown = self._shown(distinct, min(self._most, _MOST_CHIPS))
-            boxes = [self._box(each, is_chip=True) for each in shown]
+            boxes = [self._box(each, holder, is_chip=True) for each in shown]
             if label == "optional":
                 boxes = [
                     replace(each, is_optional=True, is_single_point=False, is_shared=False) for each in boxes
@@ -130,14 +166,12 @@ class OutlineBuilder:
             rows += [(label, chips)] if chips else []
         return tuple(rows)
 
-    def _shown(self, members: tuple[Member, ...], most: int) -> list[Member]:
-        """Return all the members if they fit, or else the least available ones, in their stated order."""
-        if len(members) <= most:
-            return list(members)
-        ranked = sorted(
-            range(len(members)), key=lambda n: -self.unavailability(self._spec.resolve(members[n]))
-        )
-        return [members[index] for index in sorted(ranked[: most - 1])]
+    def _shown(self, parts: Sequence[Part], most: int) -> list[Part]:
+        """Return all the parts if they fit, or else the least available ones, in their stated order."""
+        if len(parts) <= most:
+            return list(parts)
+        ranked = sorted(range(len(parts)), key=lambda n: -self.unavailability(parts[n]))
+        return [parts[index] for index in sorted(ranked[: most - 1])]
 
 
 def _more(count: int) -> tuple[Item, ...]:

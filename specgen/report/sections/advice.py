@@ -15,15 +15,17 @@ _MOST_HARMFUL = 3
 
 def single_changes(analysis: Analysis, most: int) -> Table:
     found = analysis.improvements
-    helpful = [each for each in found.changes if each.saved >= 0]
+    helpful = advice_prose.other_helpful(analysis, most)
     harmful = [each for each in found.changes if each.saved < 0]
     # An option that saves money and still passes is worth more to know than the worst of the changes.
     savings = [each for each in harmful if each.is_worth_making]
     worse = savings[:_MOST_HARMFUL] or harmful[-_MOST_HARMFUL:]
     shown = [*helpful[:most], *worse]
     notes = sentences(
-        "Each change was tried by itself, so the savings of several changes cannot be added up.",
-        left_out(len(found.changes) - len(shown), "other change" if savings else "smaller change"),
+        "Each change was tried by itself, so the savings of several changes cannot be added up."
+        * bool(shown),
+        left_out(len(helpful) + len(harmful) - len(shown), "other change"),
+        advice_prose.trifles(analysis),
         advice_prose.not_tried(analysis),
     )
     return _table(analysis, "Change", shown, notes)

@@ -6,7 +6,7 @@ from specgen.engine.degraded import has_optional_parts
 from specgen.report import tables
 from specgen.report.figures import charts
 from specgen.report.figures.diagrams import diagrams
-from specgen.report.sections import advice, failure_modes
+from specgen.report.sections import advice, failure_modes, placement
 from specgen.report.sections.derivations import Derivation
 from specgen.report.sections.subject import Subject
 from specgen.report.tables import METRIC_TITLES, columns, left_out, metric_cells, row, sentences
@@ -39,7 +39,9 @@ def architecture_view(
         is_proposed=architecture.name == spec.proposed,
         description=architecture.description,
         tone=tables.tone(analysis.passes),
-        verdict=" ".join(sentences(prose.verdict(analysis), prose.sampling(analysis))),
+        verdict=" ".join(
+            sentences(prose.verdict(analysis), prose.sampling(analysis), prose.copied_fixed(analysis))
+        ),
         single_points=prose.single_points(analysis),
         diagrams=figures,
         diagrams_note=f"No diagram shows the inside of {formats.counted(closed, 'block')}." if closed else "",
@@ -63,6 +65,7 @@ def architecture_view(
         correction=derived.correction,
         failure_modes=failure_modes.table(analysis, most_modes),
         degraded=prose.degraded(analysis),
+        placement=placement.table(analysis.model.design),
         has_optional_parts=has_optional_parts(analysis.model.design),
     )
 

@@ -6,9 +6,7 @@ from specgen.report.view import Cell, Column, Table
 from specgen.support import formats
 from specgen.wording import failure_modes as failure_mode_prose
 
-_NOTE = (
-    "Each loss is taken by itself, with the worst first. A failover is taken to succeed and to hit the user."
-)
+_NOTE = "Each loss is taken by itself, with the worst first. A failover is taken to succeed."
 
 
 def table(analysis: Analysis, most: int) -> Table:
@@ -20,7 +18,7 @@ def table(analysis: Analysis, most: int) -> Table:
     ]
     titles = [
         Column(title, is_figure=index >= failure_mode_prose.TEXT_COLUMNS)
-        for index, title in enumerate(failure_mode_prose.TITLES)
+        for index, title in enumerate(failure_mode_prose.TITLES[: len(found[0][1]) if found else None])
     ]
     partial = tables.partial_incidents_note(mode.component for mode, _ in found)
     if not any(mode.data_loss for mode, _ in found):  # the column would say nothing

@@ -35,6 +35,7 @@ def summary(subject: Subject) -> Summary:
         *_verdict_in_parts(focus),
         *doubts[:_MOST_DOUBTS],
         prose.sampling(focus),
+        prose.copied_fixed(focus),
         scenarios.in_brief(focus),
         None if focus.metrics.journeys else prose.degraded(focus),
         operations.excluded_in_brief(focus),
@@ -150,14 +151,18 @@ def _risks(focus: Analysis, most: int) -> Table:
 
 def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     found = focus.improvements
-    helpful = sorted((each for each in found.changes if each.saved > 0), key=lambda each: -each.saved)
+    helpful = sorted(
+        (each for each in advice_prose.helpful(focus) if each.saved > 0), key=lambda each: -each.saved
+    )
     best = _varied(found.sufficient or helpful, most)
     if plan := advice_prose.plan(focus) if not found.sufficient else None:
         best = found.plan
     texts = labels_of(focus.model.spec).phrases([change.text for change in best[:most]], 90)
     rows = [row(text, formats.downtime(change.saved)) for text, change in zip(texts, best, strict=False)]
     note, heading = advice_prose.sufficiency(focus) or "", "Best single changes"
-    if found.sufficient:
+    if not best:
+        note = " ".join(tables.sentences(note, advice_prose.trifles(focus)))
+    elif found.sufficient:
         note, heading = f"{note.removesuffix(':')}.", "Changes that would meet the target"
     elif plan:
         note, heading = (

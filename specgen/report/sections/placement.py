@@ -1,0 +1,75 @@
+"""The placement view: tiers down the side, zones across the top, and under each zone what its loss does."""
+
+from specgen.design.design import Design
+from specgen.design.parts import Part, Replicas
+from specgen.design.zones import Tier, tiers_of
+from specgen.engine.losses.consequences import Consequences, Losses
+from specgen.engine.losses.states import State
+from specgen.engine.losses.walk import LostCopies
+from specgen.report import tables
+from specgen.report.view import Cell, Column, Table
+from specgen.spec.labels import journeys_named, labels_of
+from specgen.support import formats
+
+_MOST_ZONES, _MOST_TIERS, _MOST_DOTS = 7, 30, 6
+
+
+def table(design: Design) -> Table | None:
+    tiers, labels, losses = list(tiers_of(design)), labels_of(design.spec), Losses(design)
+    every = list(dict.fromkeys(zone for tier in tiers for zone in (*tier.active, *tier.standbys)))
+    if len(every) < 2 and all("region" in labels.name(zone.stated).lower() for zone in every):
+        return None
+    zones = sorted(every[:_MOST_ZONES], key=lambda zone: zone.stated.location)
+    lost = {zone: [LostCopies(zone, design.outside)] for zone in zones}
+    states = {zone: losses.walk(lost[zone]).worst_states() for zone in zones}
+    down = [
+        tier for tier in tiers if any(_goes_down(tier, zone, states[zone].get(tier.part)) for zone in zones)
+    ]
+    kept = {tier.part for tier in list({tier.part: tier for tier in (*down, *tiers)}.values())[:_MOST_TIERS]}
+    needed = set(design.parts)
+    rows = [
+        tables.row(
+            Cell(labels.short_name(tier.part.stated, 32), note="optional" * (tier.part not in needed)),
+            f"{tier.part.stated.need:,} of {tier.part.stated.size:,}"
+            if isinstance(tier.part, Replicas)
+            else "1 of 1",
+            *(_copies(tier, zone, states[zone].get(tier.part)) for zone in zones),
+        )
+        for tier in tiers
+        if tier.part in kept
+    ]
+    effects = (_effect(design, losses.of(lost[zone])) for zone in zones)
+    rows.append(tables.row("If it is lost", "", *effects, is_focus=True))
+    notes = tables.sentences(
+        "Each dot is a copy"
+        + (", and a hollow one is a standby." if any(tier.standbys for tier in tiers) else "."),
+        "The words in a cell say what the loss of that zone does to the tier.",
+        "A part that is not listed stands in no zone, as far as the spec says.",
+        tables.left_out(len(tiers) - len(kept), "more tier"),
+        tables.left_out(len(every) - len(zones), "more zone"),
+    )
+    titles = [Column(labels.short_name(zone.stated, 20)) for zone in zones]
+    return Table([*tables.columns("Tier", "Needed"), *titles], rows, " ".join(notes))
+
+
+def _goes_down(tier: Tier, zone: Part, state: State | None) -> bool:
+    """The zone may be stated for a block around the tier, and then the tier's own state does not show it."""
+    return bool(state and state.has_failed) or {*tier.active, *tier.standbys} == {zone}
+
+
+def _copies(tier: Tier, zone: Part, state: State | None) -> Cell:
+    counts = {"●": tier.active.get(zone, 0), "○": tier.standbys.get(zone, 0)}
+    dots = " ".join(dot * n if n <= _MOST_DOTS else f"{dot} × {n:,}" for dot, n in counts.items() if n)
+    if _goes_down(tier, zone, state):
+        return Cell(dots, "bad", "goes down")
+    return Cell(dots, note=f"waits {formats.duration(state.interruption)}" if state and state.waits else "")
+
+
+def _effect(design: Design, found: Consequences) -> Cell:
+    if not found.survives:
+        down = [name for name, state in found.journeys.items() if state.has_failed]
+        return Cell("✗ outage", "bad", f"in {journeys_named(down)}" if len(down) < len(design.roots) else "")
+    notes = [f"{formats.duration(found.data_loss)} of data lost"] * bool(found.data_loss)
+    notes += ["degraded"] * bool(found.degraded)
+    text = f"✓ back in {formats.duration(found.recovery)}" if found.recovery else "✓ no interruption"
+    return Cell(text, "good", ", ".join(notes))

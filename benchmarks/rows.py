@@ -324,6 +324,40 @@ def history(setting: Setting) -> Iterator[Line]:
     yield Line("the same, in memory", memory, large.megabytes / small.megabytes, 12)
 
 
+def backtest(setting: Setting) -> Iterator[Line]:
+    count = 100_000
+    file = setting.saved("history.csv", histories.spreadsheet(count))
+    compared: Command = [SPECGEN, "backtest", TYPICAL, file, "--format", "json"]
+    observed = next(iter(json.loads(output_of(compared))["architectures"].values()))["observed"]
+    mean = observed["downtime_minutes_per_year"] / observed["outages_per_year"]
+    _agree("the mean outage", mean, histories.minutes_down(count) / count)
+    ours, read = setting.stopwatch.side_by_side(compared, [SPECGEN, "import", file])
+    yield _times("`backtest` of 100,000 records / their `import`", ours.seconds, read.seconds, 2)
+
+
+def base(setting: Setting) -> Iterator[Line]:
+    git: Command = [
+        "git",
+        "-C",
+        setting.folder,
+        "-c",
+        "user.name=bench",
+        "-c",
+        "user.email=bench@example.org",
+    ]
+    output_of([*git, "init", "--quiet"])
+    for source in (TYPICAL, PLATFORM):
+        text = source.read_text("utf-8")
+        spec = setting.saved(source.name, text)
+        output_of([*git, "add", spec.name])
+        output_of([*git, "commit", "--quiet", "--message", "Base"])
+        # With another window, the design is judged by the terms of the base too.
+        setting.saved(source.name, text.replace("mtbf: 30d", "mtbf: 31d") + "\nwindow: 90d\n")
+        gate: Command = [SPECGEN, "check", spec]
+        ours, plain = setting.stopwatch.side_by_side([*gate, "--base", "HEAD"], gate)
+        yield _times(f"`check --base` on a changed {source.name} / `check`", ours.seconds, plain.seconds, 3)
+
+
 ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
     row.__name__.replace("_", "-"): row
     for row in (
@@ -341,5 +375,7 @@ ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
         platform_pdf,
         pdf,
         history,
+        backtest,
+        base,
     )
 }

@@ -4,6 +4,7 @@ The names in `__all__` are the public API. Every module below this one is intern
 """
 
 import os
+from collections.abc import Mapping, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
@@ -14,6 +15,7 @@ from specgen.support.version import VERSION as __version__
 if TYPE_CHECKING:
     from specgen.analysis.evaluation import evaluate
     from specgen.analysis.optimization import ChosenDesign, Optimization, SearchResult
+    from specgen.backtesting.backtest import Backtest
     from specgen.changes.difference import Difference
     from specgen.engine.loading import load, loads
     from specgen.engine.results import ArchitectureMetrics, Evaluation, Metrics
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 # These are imported on first use, so that each command waits only for what it needs.
 _MODULES = {
+    "specgen.backtesting.backtest": ("Backtest",),
     "specgen.analysis.evaluation": ("evaluate",),
     "specgen.analysis.optimization": ("ChosenDesign", "Optimization", "SearchResult"),
     "specgen.changes.difference": ("Difference",),
@@ -35,6 +38,7 @@ _MODULES = {
 
 __all__ = [
     "ArchitectureMetrics",
+    "Backtest",
     "ChosenDesign",
     "Difference",
     "Evaluation",
@@ -50,6 +54,7 @@ __all__ = [
     "SpecError",
     "UsageError",
     "__version__",
+    "backtest",
     "diff",
     "evaluate",
     "explain",
@@ -59,6 +64,43 @@ __all__ = [
     "render",
     "simulate",
 ]
+
+
+def backtest(
+    spec: Spec,
+    histories: str | os.PathLike[str] | Sequence[str | os.PathLike[str]],
+    *,
+    architecture: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    min_impact: Literal["minor", "major", "critical"] = "minor",
+    impact: str | None = None,
+    timezone: str | None = None,
+    date_order: str | None = None,
+    duration_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+) -> "Backtest":
+    """Set each architecture, or only the named one, beside the incident histories in some files.
+
+    The other arguments take the text of the command's flags. `start` and `end` are `--from` and `--to`, and
+    `columns` maps a role such as "start" to the name of its column.
+    """
+    from specgen.backtesting.backtest import backtest_files
+    from specgen.importers.histories.settings import history_settings
+
+    settings = history_settings(
+        start=start,
+        end=end,
+        min_impact=min_impact,
+        impact=impact,
+        timezone=timezone,
+        date_order=date_order,
+        duration_unit=duration_unit,
+        columns=columns,
+    )
+    paths = [histories] if isinstance(histories, str | os.PathLike) else histories
+    return backtest_files(spec, [os.fspath(each) for each in paths], architecture, settings, encoding)
 
 
 def diff(old: Spec | str | os.PathLike[str], new: Spec | str | os.PathLike[str]) -> "Difference":

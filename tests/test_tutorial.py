@@ -27,6 +27,7 @@ def assert_shows(printed, shown):
 
 def test_the_tutorial_leads_from_a_failing_gate_to_a_pdf(cli, write):
     statuses = []
+    write((ROOT / "examples" / "import" / "incidents.csv").read_text("utf-8"), "incidents.csv")
     for language, text in BLOCKS:
         if language == "yaml":
             write(text)

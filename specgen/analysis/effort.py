@@ -29,6 +29,7 @@ _BUDGET: dict[Work, _Share] = {
 }
 _OVERHEAD = {"plan": 100}  # cells that each evaluation takes beside those of the model
 
+_SAMPLED_RISK = 3_000
 REPLAY = 1 / 8  # of an evaluation, where a sampled design only plays its histories again
 SAMPLED_CHANGES = 12_000  # cells, for all changes that take a design out of the scope of the formulas
 SEARCH = 3_000  # small designs; this is less than `optimize` takes, since it is only one part of the answer
@@ -40,4 +41,6 @@ def evaluations(model: Model, work: Work) -> int:
     """Return how many times the model may be evaluated for one kind of work."""
     share = _BUDGET[work]
     fewest = share.fewest_sampled if model.method == "sampled" else share.fewest_calculated
-    return max(fewest, share.cells // (model.effort + _OVERHEAD.get(work, 0)))
+    # The risk in a window is then sampled, and each verdict needs it.
+    is_slow = model.design.has_long_tails and model.spec.max_miss_probability is not None and work != "range"
+    return max(fewest, share.cells // (model.effort + _SAMPLED_RISK * is_slow + _OVERHEAD.get(work, 0)))

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from specgen.analysis.verdict import Judgement, judge
+from specgen.analysis.verdict import Judgement, judge, measure_warnings
 from specgen.engine.formulas.model import named_blocks
 from specgen.engine.model import Request
 from specgen.engine.results import Evaluation, compile_all, evaluation_of
 from specgen.spec.types import Spec
+from specgen.support.messages import in_file_order
 
 
 def evaluate(spec: Spec, *, method: Request = "auto") -> Evaluation:
@@ -26,4 +27,6 @@ def with_risk(evaluation: Evaluation, judgements: Mapping[str, Judgement]) -> Ev
         architectures[name] = replace(
             metrics, journeys=journeys, too_risky=judgements[name].whole.is_too_risky
         )
-    return replace(evaluation, architectures=architectures)
+    judged = (each for name, each in judgements.items() if evaluation.proposed in (None, name))
+    warnings = in_file_order([*evaluation.warnings, *(w for each in judged for w in measure_warnings(each))])
+    return replace(evaluation, architectures=architectures, warnings=warnings)

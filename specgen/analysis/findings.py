@@ -5,6 +5,7 @@ from functools import cached_property
 
 from specgen.analysis import effort
 from specgen.analysis.advice.improvements import Improvements, improvements
+from specgen.analysis.common_cause import common_cause_margin
 from specgen.analysis.cost import Cost, cost
 from specgen.analysis.cut_sets.journeys import weighted_cut_sets
 from specgen.analysis.cut_sets.listing import CutSets
@@ -34,6 +35,10 @@ class Analysis:
     judgement: Judgement
     failure_modes: FailureModes
     search: SearchResult | None  # None where the architecture has no choices
+
+    @cached_property
+    def common_cause_margin(self) -> float | None:
+        return common_cause_margin(self.model) if self.passes else None
 
     @cached_property
     def task_costs(self) -> list[TaskCost]:

@@ -1,6 +1,6 @@
 """Decides whether an architecture passes. The gate, the document and the advice all ask here."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -12,6 +12,8 @@ from specgen.engine.steady_state import SteadyState
 from specgen.spec.labels import journeys_named, named
 from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Architecture, Target, all_met
+from specgen.support.formats import share
+from specgen.support.messages import Message, quoted, warning_at
 
 if TYPE_CHECKING:
     from specgen.analysis.window_risk.distribution import Risk
@@ -58,6 +60,19 @@ class TargetCheck:
         if limit is None or not self.is_risk_judged or self.risk.miss_probability is None:
             return False
         return abs(self.risk.miss_probability - limit) < self.risk.error
+
+    @property
+    def chance_by_requests(self) -> float | None:
+        """The chance of a miss by requests, if the spec chooses no measure and would fail by that one."""
+        spec = self.model.spec
+        if spec.measured_by or not (
+            self.is_risk_judged and self.model.design.tells_users_apart and self.passes
+        ):
+            return None
+        from specgen.analysis.window_risk.distribution import window_risk
+
+        chance = window_risk(self.model, self.target, "requests").miss_probability
+        return chance if (chance or 0.0) > (spec.max_miss_probability or 0.0) else None
 
     @property
     def passes(self) -> bool | None:
@@ -123,6 +138,21 @@ def escapes(original: StatedDesign, outcomes: Mapping[str, ScenarioOutcome]) -> 
         each.names_held < max(each.scenario.names_held(stated), min(1, each.scenario.names_held(possible)))
         for each in outcomes.values()
     )
+
+
+def measure_warnings(judgement: Judgement) -> Iterator[Message]:
+    """Warn of a verdict that rests on a measure which the spec has not chosen."""
+    for check in judgement.checks:
+        architecture = check.model.architecture
+        subject = " of ".join(filter(None, [journeys_named([check.journey]), quoted(architecture.name)]))
+        if chance := check.chance_by_requests:
+            text = (
+                f"{subject} keeps to the 'max_miss_probability' for one user, at "
+                f"{share(check.risk.miss_probability)}, but a team that counts requests would miss its "
+                f"target in {share(chance)} of all windows; say which you mean, with 'measured_by: user' or "
+                "'measured_by: requests'"
+            )
+            yield warning_at(architecture.location, text)
 
 
 def failing_journeys(judgement: Judgement) -> list[TargetCheck]:

@@ -21,6 +21,7 @@ _COMMANDS = {
     "optimize": "find the cheapest design that passes, among the options that the spec lists",
     "diff": "show which inputs changed between two specs, and what that did",
     "simulate": "get a second opinion from a discrete-event simulation",
+    "backtest": "set a design beside an incident history, to see whether the model is too optimistic",
     "export": "write the architectures as fault trees for other tools",
     "validate": "look for errors in specs, without judging them",
     "init": "write a commented starter spec",

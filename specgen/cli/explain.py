@@ -59,6 +59,7 @@ def _print_findings(analysis: Analysis) -> None:
         prose.sampling,
         prose.copied_fixed,
         prose.risk,
+        prose.margin,
         _largest_cause,
         advice_prose.floor,
         advice_prose.cheaper_choices,

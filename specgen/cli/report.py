@@ -8,9 +8,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import get_args
 
-from specgen.cli import console
+from specgen.backtesting.backtest import backtest, read_histories
+from specgen.cli import console, histories
 from specgen.engine.loading import load
 from specgen.report.document import Document, Format, Paper
+from specgen.report.sections.subject import focus_of
 from specgen.spec.source import STANDARD_INPUT, read_file
 from specgen.support.activity import doing
 from specgen.support.messages import SpecError, UsageError, printable, quoted
@@ -44,6 +46,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     console.add_method_argument(parser)
     parser.add_argument("--verify", action="store_true", help="simulate each design, and show that beside it")
     parser.add_argument("--watch", action="store_true", help="rebuild on each save, until Ctrl-C")
+    text = "set the design beside this incident history; may be repeated"
+    parser.add_argument(
+        "--history", metavar="FILE", type=console.spec_path, action="append", default=[], help=text
+    )
+    text = "the architecture that the history is of (default: the one on page 1)"
+    parser.add_argument("--history-of", metavar="NAME", help=text)
+    histories.add_arguments(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -99,6 +108,14 @@ def _build(options: argparse.Namespace, outputs: dict[Path, Format], inputs: Sta
         return read_file(path)
 
     spec = load(options.spec, read)
+    inputs.update(_stamps(map(Path, options.history)))
+    counted = (
+        read_histories(options.history, histories.settings(options), options.encoding)
+        if options.history
+        else []
+    )
+    if options.history_of is not None and not (spec.architecture_named(options.history_of) and counted):
+        raise UsageError("--history-of has no history to go with; add --history FILE")
     sources = {os.path.realpath(path) for path in (*inputs, *_templates(options))}
     for path in outputs:
         if os.path.realpath(path) in sources:
@@ -114,7 +131,11 @@ def _build(options: argparse.Namespace, outputs: dict[Path, Format], inputs: Sta
 
         with console.progress(f"simulating {quoted(name, 28)}") as progress:
             simulations[name] = simulate_design(spec, name, analysis.metrics, progress=progress)
-    document = Document(explanation, options.templates, options.paper, simulations)
+    past = None
+    if counted:
+        name = options.history_of or focus_of(explanation).model.architecture.name
+        past = backtest(spec, counted, {name: explanation.architectures[name].model})
+    document = Document(explanation, options.templates, options.paper, simulations, past)
     # PDF last, so that a machine without Pango still gets the others.
     for path, form in sorted(outputs.items(), key=lambda output: output[1] == "pdf"):
         with doing(f"writing {path.name}"), console.working():

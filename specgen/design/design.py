@@ -14,6 +14,7 @@ from specgen.design.parts import (
     Scope,
     Unit,
     has_overheads,
+    hits_only_some,
     needed_by,
     parts_under,
 )
@@ -81,6 +82,15 @@ class Design:
     @cached_property
     def has_overheads(self) -> bool:
         return any(has_overheads(part.stated) for part in self.parts)
+
+    @property
+    def has_long_tails(self) -> bool:
+        return any(each.median_outage for each in self.components)
+
+    @property
+    def tells_users_apart(self) -> bool:
+        """Whether an outage can hit only some users, so that it matters how a window is measured."""
+        return len(self.journeys) > 1 or any(map(hits_only_some, parts_under(self.top)))
 
     @cached_property
     def shared(self) -> set[Item]:

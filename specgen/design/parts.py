@@ -118,6 +118,13 @@ def parts_under(*roots: Part) -> list[Part]:
     return list(found)
 
 
+def hits_only_some(part: Part) -> bool:
+    """Whether the part treats users differently when it, or one of its members, fails."""
+    if isinstance(part, Unit):
+        return part.stated.impact < 1
+    return isinstance(part, Group) and part.roles.reach == "its own users"
+
+
 def has_overheads(item: Item) -> bool:
     """Whether it has a failover, a restore or a ride-through, which the formulas only approximate."""
     if isinstance(item, Block) and (item.failover or (item.restore_time and item.restore_time.value)):

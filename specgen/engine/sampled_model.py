@@ -34,17 +34,21 @@ class CannotSample(SpecError):
     """The design is valid, but its figures or its size defeat sampling."""
 
 
-def sampled(design: Design, reason: str) -> "SampledModel":
-    """Sample a design until it is precise, and clear of its targets. Raises SpecError."""
+def sampled(design: Design, reason: str, *, is_brief: bool = False) -> "SampledModel":
+    """Sample a design until it is precise, and clear of its targets. Raises SpecError.
+
+    A brief model has only the first batch of histories, which is all that its tables hold.
+    """
     structure, samples = simplified_structure(design), {}
     effort = _EFFORT / math.sqrt(len(design.roots))
     with _located(design.architecture):
         for name, root in design.roots.items():
             sampler = Sampler(plan_of(design, root))
             sampler.check_is_promising(effort)
-            sampler.run(PRECISION, effort)
+            sampler.run(PRECISION, 0 if is_brief else effort)
             samples[name] = _Sample.of(sampler)
-    return SampledModel(design, reason, samples, structure).settled_against(design.architecture.target)
+    model = SampledModel(design, reason, samples, structure)
+    return model if is_brief else model.settled_against(design.architecture.target)
 
 
 @contextmanager

@@ -100,6 +100,7 @@ class Verdict(NamedTuple):
     excluded: float = 0.0  # for an architecture: the share of time that its excluded tasks would add
     method: Method = "exact"
     precision: float | None = None
+    measure: str = ""  # words that say how the `miss_probability` is measured, where that matters
 
     @property
     def how_sampled(self) -> str:
@@ -142,7 +143,9 @@ class Verdict(NamedTuple):
         if self.excluded:
             text += f"; excluded maintenance would add {formats.downtime(self.excluded)}"
         if self.miss_probability is not None:
-            text += f"; the chance of missing a window is {formats.share(self.miss_probability)}"
+            text += (
+                f"; the chance of missing a window{self.measure} is {formats.share(self.miss_probability)}"
+            )
         return text
 
 

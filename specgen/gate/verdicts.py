@@ -1,6 +1,6 @@
 """Judges one solved architecture against its targets and scenarios, and says why it fails."""
 
-from specgen.analysis.verdict import TargetCheck, judge
+from specgen.analysis.verdict import TargetCheck, judge, measure_warnings
 from specgen.engine import findings
 from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.engine.model import Model
@@ -10,6 +10,7 @@ from specgen.spec.types import Target
 from specgen.support import formats
 from specgen.support.messages import Location, SpecError, quoted
 from specgen.wording import losses as loss_prose
+from specgen.wording.measures import as_measured
 
 
 def verdict_on(model: Model, floor: Target | None, found: list[Finding]) -> Verdict | None:
@@ -29,6 +30,7 @@ def verdict_on(model: Model, floor: Target | None, found: list[Finding]) -> Verd
         if not each.target and not verdict.target:
             text = f"no target judges {each.subject}; give one to the journey or to the architecture"
             found.append(each.finding("target", "warning", text))
+    found += map(Finding.from_message, measure_warnings(judgement))
     scenarios = [_scenario_verdict(model, outcome, found) for outcome in judgement.scenarios.values()]
     excluded = _excluded(model, verdict, found)
     return verdict._replace(journeys=tuple(journeys), scenarios=tuple(scenarios), excluded=excluded)
@@ -70,7 +72,9 @@ def _against_target(
             text += _worst_journey_clause(model) if model.journeys else _single_point_clause(model)
         found.append(verdict.finding("target", "failure", text, times_over(down, target.unavailability)))
     if check.is_risk_judged:
-        verdict = verdict._replace(miss_probability=check.risk.miss_probability)
+        verdict = verdict._replace(
+            miss_probability=check.risk.miss_probability, measure=as_measured(model.design)
+        )
         found += [_risk_finding(check, verdict)] if check.is_too_risky else []
         if check.is_risk_too_close:
             text = (
@@ -133,8 +137,8 @@ def _risk_finding(check: TargetCheck, verdict: Verdict) -> Finding:
         return verdict.finding("miss-probability", "error", text)
     digits = next((n for n in range(2, 9) if formats.share(chance, n) != formats.share(limit, n)), 9)
     text = (
-        f"{verdict.subject} has a {formats.share(chance, digits)} chance of missing {check.target.text} "
-        f"in a window of {formats.duration(spec.window)}, above the 'max_miss_probability' of "
+        f"{verdict.subject} has a {formats.share(chance, digits)} chance of missing {check.target.text} in "
+        f"a window of {formats.duration(spec.window)}{verdict.measure}, above the 'max_miss_probability' of "
         f"{formats.share(limit, 9)}"
     )
     return verdict.finding("miss-probability", "failure", text, times_over(chance, limit))

@@ -27,10 +27,16 @@ def add_measurements(findings: Findings, histories: list[History], settings: His
         findings.notes.append(f"A name that is in several histories is one component: {listed(pooled)}.")
     if never_up := [name for name, each in findings.measurements.items() if not each.mtbf]:
         findings.notes.append(f"Never up in the period, and so left without figures: {listed(never_up)}.")
-    if not all(history.watched for history in histories):
+    if any(each.partial for each in timelines.values()):
+        findings.notes.append(
+            "Each outage is shortened to the share of users that it hit, so these figures count requests. "
+            "Write 'measured_by: requests' in a spec that uses them."
+        )
+    elif not all(history.watched for history in histories):
         findings.notes.append(
             "Each incident counts as a full outage. That overstates downtime, since most hit only some "
-            "users; --min-impact major or critical counts fewer."
+            "users; --impact minor=10%,major=30% weighs each by the share that it hit, and --min-impact "
+            "counts fewer."
         )
     if findings.coincidences:
         findings.notes.append(_together(findings.coincidences))

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, get_args
 
+from specgen.backtesting.backtest import Backtest
 from specgen.engine.model import Request
 from specgen.report.bidi import Isolator
 from specgen.report.pdf import to_pdf
@@ -35,9 +36,12 @@ class Document:
         templates: Path | None = None,
         paper: Paper = "a4",
         simulations: "Mapping[str, SimulationResult] | None" = None,
+        history: Backtest | None = None,
     ) -> None:
         self._spec, self._templates, self._paper = explanation.spec, templates, paper
-        self._view = cache(lambda is_fixed: report_view(Subject(explanation, simulations or {}, is_fixed)))
+        self._view = cache(
+            lambda is_fixed: report_view(Subject(explanation, simulations or {}, is_fixed, history))
+        )
 
     def text(self, form: Format) -> str:
         name = "report.md" if form == "markdown" else "report.html"

@@ -27,7 +27,7 @@ def sentences(*parts: str | None) -> list[str]:
 
 
 def partial_incidents_note(components: Iterable[Component]) -> str | None:
-    if not any((impact := each.inputs.get("impact")) and impact.value < 1 for each in components):
+    if not any(each.impact < 1 for each in components):
         return None
     return "An incident that hits only some users is counted as often as it hits any one user."
 

@@ -1,5 +1,6 @@
 """Reads one component, and checks that its figures agree with each other."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -9,6 +10,8 @@ from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Component, Quantity
 from specgen.spec.yaml_tree import Scalar, YamlList, YamlMapping, YamlNode
+from specgen.support import limits
+from specgen.support.formats import duration
 from specgen.support.messages import quoted
 
 
@@ -57,7 +60,28 @@ def _check_figures(component: Component, reader: RecordReader) -> None:
         mttr = component.inputs.get("mttr", stated)
         reader.error(mttr.location, "with an mttr of zero it would never be down; give a longer one")
     if reader.is_valid:
+        check_median(component, reader)
         _warn_of_unlikely_figures(component, reader)
+
+
+def check_median(component: Component, reader: RecordReader) -> None:
+    if not (median := component.median_outage):
+        return
+    mean = component.figures.mttr
+    if math.isnan(mean):
+        reader.error(median.location, "'median_outage' needs a mean length beside it; add 'mttr' or 'mtbf'")
+    elif not median.value < mean * (1 - 1e-9):
+        text = (
+            f"'median_outage' ({median.text}) must be below the mean length of an outage ({duration(mean)})"
+        )
+        reader.error(
+            median.location, f"{text}; correct one of them, or leave it out if outages have no long tail"
+        )
+    elif not median.value * limits.MEAN_OVER_MEDIAN >= mean:
+        text = f"'median_outage' ({median.text}) is under 1/{limits.MEAN_OVER_MEDIAN:,} of the mean"
+        reader.error(
+            median.location, f"{text}; check its unit, or state the short and the long outages apart"
+        )
 
 
 def _warn_of_unlikely_figures(component: Component, reader: RecordReader) -> None:

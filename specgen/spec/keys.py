@@ -88,6 +88,7 @@ def _prose(*names: str) -> Iterator[Key]:
 _DEPENDS_ON = Key("depends_on", "members", may_be_empty=True)
 _OPTIONAL = Key("optional", "members", may_be_empty=True)
 _RIDE_THROUGH = Key("ride_through", "figure", quantities.duration)
+_MEDIAN_OUTAGE = Key("median_outage", "figure", quantities.duration)
 _FIXED = Key("fixed", "word", keywords.yes_or_no)
 _COST = Key("cost", "amount", quantities.yearly_amount)
 
@@ -102,6 +103,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         Key("proposed", "word", str),
         Key("window", "duration", quantities.period),
         Key("max_miss_probability", "share", quantities.probability),
+        Key("measured_by", "word", keywords.measure),
         Key("downtime_cost", "amount", quantities.hourly_amount),
         Key("currency", "word", str, may_be_empty=True),
         Key("include", "indirect", may_be_empty=True),
@@ -122,6 +124,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         Key("repair_time", "figure", quantities.duration, attribute="inputs"),
         Key("recovery_time", "figure", quantities.duration, attribute="inputs"),
         Key("hardware_share", "figure", quantities.share, "probability", attribute="inputs"),
+        _MEDIAN_OUTAGE,
         _RIDE_THROUGH,
         _DEPENDS_ON,
         _OPTIONAL,
@@ -133,6 +136,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         Key("rate", "figure", quantities.hourly_rate, "rate", attribute="inputs"),
         Key("duration", "figure", quantities.duration, attribute="inputs"),
         Key("phases", "figure by name"),
+        _MEDIAN_OUTAGE,
         Key("impact", "figure", quantities.share, "probability", attribute="inputs"),
         _FIXED,
         *_prose("title", "description", "source"),

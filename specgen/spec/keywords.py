@@ -9,6 +9,8 @@ from specgen.support.messages import did_you_mean
 
 Mode = Literal["cluster", "active-standby", "active-active", "leader"]
 
+Measure = Literal["user", "requests"]
+
 SPELLINGS = {"mtr": "mttr", "mttf": "mtbf", "active_passive": "active_standby"}
 
 
@@ -42,6 +44,16 @@ def mode(text: str) -> str:
         *others, last = get_args(Mode)
         raise BadValue(f"is not a failover mode; write {', '.join(others)} or {last}")
     return name
+
+
+def measure(text: str) -> str:
+    word = keyword(tidy(text))
+    word = {"users": "user", "one_user": "user", "request": "requests"}.get(word, word)
+    if word not in get_args(Measure):
+        raise BadValue(
+            "is not a way to count; write user for one user's downtime, or requests for all traffic"
+        )
+    return word
 
 
 def need(text: str) -> int | Literal["majority"]:

@@ -3,6 +3,7 @@
 import math
 
 from specgen.spec import keywords, quantities
+from specgen.spec.components import check_median
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader
 from specgen.spec.types import Incident, MaintenanceTask, Quantity, Ref
@@ -20,9 +21,11 @@ def read_incident(key: Scalar, node: YamlNode, problems: Problems) -> Incident:
     reader = RecordReader(node, "incident", owner, key.location, problems)
     values, phases = reader.values("incident"), _read_phases(reader)
     inputs = values.pop("inputs", {}) | {phase.key: phase for phase in phases.values()}
+    incident = Incident(key.text, key.location, inputs, phases=phases, **values)
     if reader.is_valid:
         _check_that_it_ends(inputs, reader)
-    return Incident(key.text, key.location, inputs, phases=phases, **values)
+        check_median(incident, reader)
+    return incident
 
 
 def _read_phases(reader: RecordReader) -> dict[str, Quantity]:

@@ -33,6 +33,8 @@ _SYNONYMS = {
         "journeys": "user_journeys flows user_flows use_cases",
         "replication_lag": "rpo lag data_loss",
         "choose": "choice choices one_of either alternatives",
+        "median_outage": "median median_mttr median_duration median_repair p50 typical_outage",
+        "measured_by": "measure measured sli sli_type counted_by budgeting_method",
         "fixed": "external third_party locked frozen",
     }.items()
     for word in words.split()

@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, assert_never
 
 from specgen.spec.keys import Dimension, figures_in
+from specgen.spec.keywords import Measure
 from specgen.spec.keywords import Mode as Mode
 from specgen.support.messages import Location, Message, UsageError, did_you_mean, listed, printable, quoted
 from specgen.support.units import HOURS_PER_MONTH, ON_TARGET_TOLERANCE
 
 _NEARLY_ALWAYS = 1 - 1e-9
+_LEAST_SKEW = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +81,24 @@ class Component:
     ride_through: Quantity | None = None  # not part of `figures`, which describe the component itself
     optional: tuple[Member, ...] = ()  # what it works without, but worse
     fixed: bool | None = None  # whether advice must leave it alone. None: not stated
+    median_outage: Quantity | None = None  # with one, the lengths of outages are lognormal
 
     @property
     def settings(self) -> tuple[Quantity, ...]:
         return tuple(figures_in("component", self))
+
+    def spread_with(self, value_of: Callable[[Quantity], float] = lambda each: each.value) -> float | None:
+        """Return the standard deviation of the log of an outage's length, or None if no median is stated."""
+        if not self.median_outage:
+            return None
+        # Values that are drawn from ranges can put the median above the mean.
+        ratio = self.figures_with(value_of).mttr / value_of(self.median_outage)
+        return math.sqrt(2 * math.log(max(ratio, _LEAST_SKEW)))
+
+    @property
+    def impact(self) -> float:
+        """The share of users that each of its outages hits. Only an incident can state one."""
+        return self.inputs["impact"].value if "impact" in self.inputs else 1.0
 
     @cached_property
     def figures(self) -> Figures:
@@ -375,6 +391,7 @@ class Spec:
     warnings: tuple[Message, ...] = ()
     maintenance: Mapping[str, MaintenanceTask] = field(default_factory=dict)
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
+    measured_by: Measure | None = None  # None: not stated, which means by user
 
     @property
     def incidents(self) -> dict[str, Incident]:

@@ -15,6 +15,7 @@ PARTS = 200_000  # components and blocks in one architecture, counted in the sam
 DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the native stack
 DIAGRAM_NODES = 8_000_000
 UNLIKE_CREW_MEMBERS = 6
+MEAN_OVER_MEDIAN = 1_000  # beyond this, nearly all downtime would lie in outages that nobody has seen
 
 # Past these, a design whose failures have phases or whose maintenance has steps is sampled.
 PHASED_TREE_NODES = 8_000

@@ -25,7 +25,11 @@ def as_json(spec: Spec, evaluation: Evaluation, analyses: Mapping[str, Analysis]
     for name, analysis in analyses.items():
         content["architectures"][name] |= _analysis(analysis)
         _add_details(content["architectures"][name], analysis)
-    return as_plain(content) | {"window_hours": spec.window, "currency": spec.currency}
+    return as_plain(content) | {
+        "window_hours": spec.window,
+        "currency": spec.currency,
+        "measured_by": spec.measured_by or "user",
+    }
 
 
 def _add_details(content: dict[str, Any], analysis: Analysis) -> None:
@@ -99,6 +103,7 @@ def _analysis(analysis: Analysis) -> dict[str, Any]:
             "downtime_minutes_per_year": floor.unavailability * _MINUTES_PER_YEAR,
             "share_of_budget": floor.unavailability / budget if budget else None,
         },
+        "common_cause_margin": analysis.common_cause_margin,
         "miss_probability": analysis.risk.miss_probability,
         "miss_probability_unknown_because": analysis.risk.unknown_because,
         "no_outage_probability": downtime and 1 - downtime.any_outage,

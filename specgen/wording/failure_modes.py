@@ -91,7 +91,9 @@ def _cells(architecture: Architecture, alike: Sequence[FailureMode]) -> list[str
         seen += f", for {formats.share(mode.impact)} of users"
     if mode.delay:
         seen += f", after {formats.duration(mode.delay)}"
-    often = f"every {formats.duration(1 / mode.rate)}" if mode.rate > 0 else formats.UNKNOWN
+    often = (
+        f"every {formats.duration(mode.component.impact / mode.rate)}" if mode.rate > 0 else formats.UNKNOWN
+    )
     hours = "ever" if mode.hours == math.inf else formats.duration(mode.hours)
     lost = "none" if mode.data_loss == 0 else formats.duration(mode.data_loss)
     spares = "no" if not mode.spares_left else f"{mode.spares_left:,}"

@@ -16,11 +16,17 @@ from specgen.support.units import HOURS_PER_MONTH, HOURS_PER_YEAR
 from specgen.wording import failure_modes as failure_mode_prose
 from specgen.wording import journeys as journey_prose
 from specgen.wording.explanation import Explanation
+from specgen.wording.measures import as_measured
 
 _SAME = 0.005  # a relative difference too small to explain
+_SAFE_MARGIN = 0.05
 _NEARLY_ALL = 0.995
 _PERIODS = {24.0: "day", 168.0: "week", HOURS_PER_MONTH: "month", HOURS_PER_YEAR: "year"}
-_KEYS_IN_FULL = {"mtbf": "time between failures", "mttr": "time to repair"}
+_KEYS_IN_FULL = {
+    "mtbf": "time between failures",
+    "mttr": "time to repair",
+    "median_outage": "median length of an outage",
+}
 
 
 def title(analysis: Analysis, width: int = 48) -> str:
@@ -32,6 +38,10 @@ def period(analysis: Analysis, *, plural: bool = False) -> str:
     """Return what to call the spec's window, such as "month" or "period of 14 days"."""
     hours, ending = analysis.model.spec.window, "s" * plural
     return _PERIODS[hours] + ending if hours in _PERIODS else f"period{ending} of {formats.duration(hours)}"
+
+
+def measured_period(analysis: Analysis, *, plural: bool = False) -> str:
+    return period(analysis, plural=plural) + as_measured(analysis.model.design)
 
 
 def verdict(analysis: Analysis) -> str:
@@ -57,7 +67,7 @@ def _against_own_target(analysis: Analysis, subject: str) -> str:
     outcome = f"{'meets' if analysis.meets_own_target else 'misses'} its target of {target.text}"
     if analysis.meets_own_target and analysis.is_too_risky:
         how = "may be" if analysis.risk.miss_probability is None else "is"
-        outcome += f" on average, but {how} too likely to miss it in a given {period(analysis)}"
+        outcome += f" on average, but {how} too likely to miss it in a given {measured_period(analysis)}"
     allowed = formats.budget(down, target) if target.unavailability else "none"
     return (
         f"{subject} {outcome}. It is {available}, which is {downtime} of downtime a year "
@@ -102,6 +112,7 @@ def _journey_risk(analysis: Analysis) -> str | None:
     chance, limit = check.risk.miss_probability, analysis.model.spec.max_miss_probability
     journey = journeys_named([check.journey])
     subject = f"The chance that {journey} misses its target in a given {period(analysis)}"
+    subject += as_measured(check.model.design)
     if chance is None:
         return f"{subject} is unknown: {check.risk.unknown_because}."
     return f"{subject} is {formats.share(chance, 3)}, where the spec allows {formats.share(limit, 3)}."
@@ -113,14 +124,17 @@ def _own_risk(analysis: Analysis) -> str | None:
         return None
     chance, limit = analysis.risk.miss_probability, spec.max_miss_probability
     which = "the overall target" if _has_journey_targets(analysis) else "the target"
-    subject = f"The chance of missing {which} in a given {period(analysis)}"
+    subject = f"The chance of missing {which} in a given {measured_period(analysis)}"
     if chance is None:
         return f"{subject} is unknown: {analysis.risk.unknown_because}."
     budget = target.unavailability * spec.window
     how = f"for more than {formats.duration(budget)}" if budget else "at all"
     odds = f" (about 1 in {formats.number(round(1 / chance), 2)})" if 1e-5 < chance < 0.4 else ""
     allowed = "" if limit is None else f" The spec allows a chance of {formats.share(limit, 3)}."
-    return f"{subject}, by being down {how}, is {miss_chance(analysis)}{odds}.{allowed}"
+    how = f"being down {how}"
+    if spec.measured_by == "requests" and analysis.model.design.tells_users_apart:
+        how = f"losing the traffic of more than {formats.duration(budget)}" if budget else "losing any"
+    return f"{subject}, by {how}, is {miss_chance(analysis)}{odds}.{allowed}"
 
 
 def _has_journey_targets(analysis: Analysis) -> bool:
@@ -138,12 +152,13 @@ def window(analysis: Analysis) -> str | None:
         for share in PERCENTILES
         if (hours := downtime.percentile(share))
     ]
-    text = f"There is no outage at all in {quiet} of {periods}."
+    measure = as_measured(analysis.model.design)
+    text = f"There is no outage at all{measure} in {quiet} of {periods}."
     if downtime.any_outage > _NEARLY_ALL:
-        text = f"Nearly every {period(analysis)} has some downtime."
+        text = f"Nearly every {period(analysis)} has some downtime{measure}."
     if limits:
         limits[0] += f" of {periods}"
-        text += f" Downtime is {' and '.join(filter(None, [', '.join(limits[:-1]), limits[-1]]))}."
+        text += f" Downtime{measure} is {' and '.join(filter(None, [', '.join(limits[:-1]), limits[-1]]))}."
     return text
 
 
@@ -183,6 +198,17 @@ def copied_fixed(analysis: Analysis) -> str | None:
         f"The figures count on {counts}. That is marked as fixed, but is copied with the block around it. "
         "If there is really only one, they are too good: move it to 'depends_on', or define it outside the "
         "replicas."
+    )
+
+
+def margin(analysis: Analysis) -> str | None:
+    share = analysis.common_cause_margin
+    if share is None or share >= _SAFE_MARGIN:
+        return None
+    return (
+        "The verdict rests on replicas failing independently: the design would miss its target if "
+        f"{formats.share(share)} of their failures struck all copies at once. Real copies are never quite "
+        "independent, so state a 'common_cause' for them."
     )
 
 
@@ -279,7 +305,7 @@ def _more_often(better: Analysis, worse: Analysis) -> str:
     if ours <= theirs or miss_chance(better) == miss_chance(worse):
         return ""
     return (
-        f" Even so, {title(better)} misses the target in more {period(better, plural=True)} "
+        f" Even so, {title(better)} misses the target in more {measured_period(better, plural=True)} "
         f"({miss_chance(better)} against {miss_chance(worse)}), because {_why_more_often(better, worse)}."
     )
 

@@ -64,6 +64,8 @@ def value(text, symbols):
         "C": lambda n, k: math.comb(int(n), int(k)),
         "exp": lambda x: Fraction(math.expm1(x)) + 1 if x > -1 else Fraction(Decimal(float(x)).exp()),
         "floor": math.floor,
+        "ln": lambda x: Fraction(math.log(x)),
+        "Φ": lambda x: Fraction(math.erfc(-x / math.sqrt(2)) / 2),
         "factorial": lambda n: Fraction(math.factorial(int(n))),
         "log": lambda x: Fraction(math.log10(x.numerator) - math.log10(x.denominator)),
     }

@@ -29,7 +29,8 @@ function measure(frame) {
     smallestLabel: Math.min(...all("svg text, .drawing span").map(each => box(each).height)),
     clippedLabels: all(".drawing span").filter(t => box(t).right > box(t.parentNode).right + 1).length,
     overlappingSymbols: all(".symbol math").filter(m => box(m).right > box(m.closest("td")).right + 1).length,
-    hiddenVerdicts: all(".table:not(.placement) td:is(.good, .bad):last-child").filter(t => box(t).right > frame.width).length,
+    hiddenVerdicts: all(".table:not(.placement) td:is(.good, .bad):last-child")
+      .filter(t => box(t).right > frame.width).length,
     navigation: frame.contentWindow.getComputedStyle(page.querySelector("nav")).position,
   };
 }

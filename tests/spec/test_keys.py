@@ -29,6 +29,7 @@ EDITS = {
         "proposed": ({}, "main", "other"),
         "window": ({}, "7d", "8d"),
         "max_miss_probability": ({}, "1%", "2%"),
+        "measured_by": ({}, "user", "requests"),
         "downtime_cost": ({}, 1, 2),
         "currency": ({}, "EUR", "USD"),
         "include": ({}, "first.yaml", "second.yaml"),
@@ -46,6 +47,7 @@ EDITS = {
         "mtbf": (TIMES, "1y", "2y"),
         "failure_rate": ({"mttr": "1h"}, "1/y", "2/y"),
         "mttr": (TIMES, "1h", "2h"),
+        "median_outage": (TIMES, "10min", "20min"),
         "repair_time": ({"mtbf": "1y"}, "1h", "2h"),
         "recovery_time": ({"mtbf": "1y"}, "1h", "2h"),
         "hardware_share": ({"mtbf": "1y", "repair_time": "1h"}, "10%", "20%"),
@@ -60,6 +62,7 @@ EDITS = {
         "duration": (INCIDENT, "1h", "2h"),
         "phases": ({"rate": "1/y"}, {"detect": "1h"}, {"detect": "2h"}),
         "fixed": (INCIDENT, True, False),
+        "median_outage": (INCIDENT, "10min", "20min"),
         "impact": (INCIDENT, "10%", "20%"),
     },
     "task": {

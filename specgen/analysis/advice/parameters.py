@@ -99,6 +99,12 @@ class Parameter(Lever):
         if self.kind == "repair_time" and self.other_edits:
             text += ", at the same MTBF"
         edits = [Edit("set", path, new[each].text, each.location) for path, each in self.stated.items()]
+        if isinstance(self.owner, Component) and (median := self.owner.median_outage):
+            ratio = _swapped(self.restated, new).figures.mttr / self.owner.figures.mttr
+            if not math.isclose(ratio, 1, rel_tol=1e-4):  # the outages keep their shape
+                new[median] = written(median, median.value * ratio)
+                path = (*self.path[:2], "median_outage")
+                edits.append(Edit("set", path, new[median].text, median.location))
         return Proposal(
             text,
             (*self.other_edits, *edits),

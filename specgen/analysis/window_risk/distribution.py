@@ -12,14 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from specgen.analysis.window_risk.outage_classes import outage_classes
+from specgen.analysis.window_risk.measures import classes_by
+from specgen.analysis.window_risk.outage_classes import is_sampled_for_risk
 from specgen.analysis.window_risk.scheduled import scheduled_hours
 from specgen.engine.findings import without_rates
 from specgen.engine.formulas.solving.outage_lengths import OutageClass, scaled
 from specgen.engine.model import Model
+from specgen.spec.keywords import Measure
 from specgen.spec.types import Target
 from specgen.support.formats import Rough
-from specgen.support.messages import listed
+from specgen.support.messages import SpecError, listed
 from specgen.support.units import ON_TARGET_TOLERANCE
 
 Numbers = NDArray[np.float64]
@@ -81,7 +83,7 @@ class WindowDowntime:
         rows = [(rate, key[0], repairs / rate) for key, (rate, repairs) in merged.items() if rate]
         self._rates, self._fixed, self._repairs = np.array(rows).reshape(-1, 3).T
         self._load = float(self._rates @ (self._fixed + self._repairs))  # hours down for each hour up
-        self.window = window
+        self.window, self.classes = window, classes
         self._scheduled = scheduled
         self._any_failure = -math.expm1(-float(self._rates.sum()) * window - math.log1p(self._load))
         self._are_likely = self._rates * window >= _UNLIKELY * self._any_failure
@@ -141,12 +143,12 @@ class Risk:
     error: float = 0.0  # half the 95% interval of a sampled chance, where the spec limits that chance
 
 
-def _sampled_risk(model: Model, target: Target, scheduled: Mapping[float, float]) -> Risk:
+def _sampled_risk(model: Model, target: Target, measure: Measure, scheduled: Mapping[float, float]) -> Risk:
     """Where the spec limits the chance, draw more samples while that limit lies inside the interval."""
     window, limit = model.spec.window, model.spec.max_miss_probability
     budget, error = target.unavailability * window, 0.0
     for count, score in _SAMPLES.items() if limit is not None else [(1, 0.0)]:
-        samples = [outage_classes(model, number) for number in range(count)]
+        samples = [classes_by(measure, model, number) for number in range(count)]
         downtime = WindowDowntime(
             [each for sample in samples for each in scaled(sample, 1 / count)], window, scheduled
         )
@@ -164,7 +166,14 @@ def _sampled_risk(model: Model, target: Target, scheduled: Mapping[float, float]
     return Risk(Rough(chance), None, downtime, error)
 
 
-def window_risk(model: Model, target: Target | None) -> Risk:
+def over_period(model: Model, downtime: WindowDowntime, hours: float) -> WindowDowntime:
+    """Return the distribution of the same outages in a period of another length."""
+    return WindowDowntime(downtime.classes, hours, scheduled_hours(model, hours))
+
+
+def window_risk(model: Model, target: Target | None, measure: Measure | None = None) -> Risk:
+    """By default, the window is measured as the spec says."""
+    measure = measure or model.spec.measured_by or "user"
     if not model.top.up:
         return Risk(None, "the architecture is never up", None)
     if math.isnan(model.top.rate):
@@ -173,11 +182,13 @@ def window_risk(model: Model, target: Target | None) -> Risk:
     window = model.spec.window
     try:
         with np.errstate(over="raise", invalid="raise"):
-            scheduled = scheduled_hours(model)
-            if model.method == "sampled" and target:
-                return _sampled_risk(model, target, scheduled)
-            downtime = WindowDowntime(outage_classes(model), window, scheduled)
+            scheduled = scheduled_hours(model, window)
+            if is_sampled_for_risk(model) and target:
+                return _sampled_risk(model, target, measure, scheduled)
+            downtime = WindowDowntime(classes_by(measure, model, 0), window, scheduled)
             chance = downtime.exceeds(target.unavailability * window, _FINE) if target else None
     except ArithmeticError:
         return Risk(None, "some times or rates are too extreme to compute with", None)
+    except SpecError:
+        return Risk(None, "its outages with a long tail cannot be sampled", None)
     return Risk(chance, None if target else "there is no target", downtime)

@@ -18,11 +18,11 @@ def scheduled_downtime(model: Model) -> dict[MaintenanceTask, SteadyState]:
     return {task: model.task_alone(task.name, with_waits=True) for task in model.design.counted_tasks}
 
 
-def scheduled_hours(model: Model) -> dict[float, float]:
+def scheduled_hours(model: Model, window: float) -> dict[float, float]:
     """Return each total that the tasks can take in a window, with its chance. Tasks are independent."""
     totals = {0.0: 1.0}
     for task, state in scheduled_downtime(model).items():
-        runs, one_more = divmod(round(model.spec.window / task.every.value, 9), 1)
+        runs, one_more = divmod(round(window / task.every.value, 9), 1)
         joined: dict[float, float] = defaultdict(float)
         for count, chance in ((runs, 1 - one_more), (runs + 1, one_more)):
             for total, so_far in totals.items() if chance else ():

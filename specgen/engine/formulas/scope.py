@@ -46,6 +46,7 @@ class _Feature(Flag):
     LATE_FAULT = auto()  # a failover that can fail after users have waited for detection
     RIDE_THROUGH = auto()
     MAINTENANCE = auto()
+    LONG_TAIL = auto()
     SPARES = auto()
     NEST = auto()  # a group with spares among the members of another
 
@@ -95,13 +96,14 @@ def check_scope(design: Design) -> None:
             found.append(known[part])
         return _joined(found)
 
-    if design.turns or design.has_overheads:
+    if design.turns or design.has_overheads or design.has_long_tails:
         unwind(contents([design.top]))
 
 
 def _of_component(component: Component) -> _Contents:
     down, _, repair = component.figures
-    return _Contents(quickest_repair=repair if repair > 0 else math.inf, most_down=(down % 1, component.name))
+    features = _Feature.LONG_TAIL if component.median_outage else _Feature(0)
+    return _Contents(features, repair if repair > 0 else math.inf, (down % 1, component.name))
 
 
 def _checked_group(group: Block, inside: _Contents) -> _Contents:
@@ -120,6 +122,8 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
     }
     own = reduce(or_, (feature for feature in has if has[feature]), _Feature(0))
     overheads = (own | below) & (_Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH)
+    if _Feature.LONG_TAIL in below and (group.has_limited_crews or (failover and failover.is_detected_late)):
+        raise NeedsSampling("outages with a long tail meet detection or limited repair crews")
     if _Feature.MAINTENANCE in below and _Feature.RESTORE in own:
         raise NeedsSampling("maintenance meets a restore")
     if _Feature.NEST in own and overheads and _Feature.MAINTENANCE in below:
@@ -138,6 +142,8 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
 def _checked_ride_through(hidden: Quantity | None, part: _Contents) -> _Contents:
     if not hidden or not hidden.value:
         return part
+    if _Feature.LONG_TAIL in part.features:
+        raise NeedsSampling("outages with a long tail meet a ride-through")
     if _Feature.RESTORE in part.features:
         raise NeedsSampling("a ride-through hides part of a restore")
     if _Feature.NEST in part.features and part.features & (_Feature.FAILOVER | _Feature.MAINTENANCE):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit
+from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit, hits_only_some
 from specgen.engine.losses.states import (
     SERVING,
     State,
@@ -17,7 +17,7 @@ from specgen.engine.losses.states import (
     ridden_through,
 )
 from specgen.engine.losses.users import User
-from specgen.spec.types import Block, Incident
+from specgen.spec.types import Block
 from specgen.support.recursion import Recursive, unwind
 
 Use = Literal["member", "place", "dependency", "optional"]
@@ -40,10 +40,6 @@ class _Copy(NamedTuple):
     lost: frozenset[Part]
 
 
-def _is_drawn(part: Part) -> bool:
-    return isinstance(part, Group) and part.roles.reach == "its own users"
-
-
 class Walk:
     def __init__(
         self,
@@ -57,7 +53,10 @@ class Walk:
         self._affected, self._user, self._needs_optional = affected, user, needs_optional
         # A user's luck differs from copy to copy, so the copies of these scopes are told apart.
         self._drawn = {
-            scope for part in affected if user.is_told_apart and _is_drawn(part) for scope in part.scope.nest
+            scope
+            for part in affected
+            if user.is_told_apart and hits_only_some(part)
+            for scope in part.scope.nest
         }
         # For each copy of a scope, its replicas that lose something of their own, and what they lose.
         self._lost_in: dict[tuple[Scope, int], dict[int, set[Part]]] = defaultdict(dict)
@@ -117,8 +116,7 @@ class Walk:
                 assert_never(part)
         item = part.stated
         if part in copy.lost:
-            impact = item.inputs.get("impact") if isinstance(item, Incident) else None
-            own = self._user.either(lost(item), impact.value, own) if impact else lost(item)
+            own = self._user.either(lost(item), part.stated.impact if isinstance(part, Unit) else 1.0, own)
         state = in_series(item, own, needs)
         state = ridden_through(state, item.ride_through.value if item.ride_through else 0.0)
         self._known[part, copy] = state

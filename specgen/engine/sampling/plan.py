@@ -26,6 +26,7 @@ class MeanTimes(NamedTuple):
 
     uptime: float
     repair: float
+    spread: float | None = None  # of the logarithm of a repair's length, if its component states a median
 
 
 @dataclass(frozen=True)

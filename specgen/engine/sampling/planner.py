@@ -157,7 +157,7 @@ class Planner:
             if share < 1:
                 raise CannotSimulate(f"{quoted(component.name)} is never up, so it has no failures to share")
             return MeanTimes(0.0, math.inf)
-        return MeanTimes((uptime + repair * (1 - share)) / share, repair)
+        return MeanTimes((uptime + repair * (1 - share)) / share, repair, component.spread_with(self._value))
 
     def _queue(self, group: Group) -> RepairQueue:
         block, units = group.stated, [each.stated for each in members_of(group) if isinstance(each, Unit)]

@@ -42,7 +42,7 @@ def time_scales_of(plan: Plan) -> TimeScales:
             rate += sum(1 / (life.uptime + life.repair) for life in lives) * step.copies / len(lives)
             repairs = [life.repair for life in lives if life.repair < math.inf]
             turns = len(lives) / step.crews if isinstance(step, RepairQueue) else 1
-            warm_up.append(_REPAIRS_TO_FORGET * turns * max(repairs, default=0.0))
+            warm_up.append(turns * max(repairs, default=0.0) * _repairs_to_forget(step, 1))
             times += repairs
         elif isinstance(step, Maintenance):
             rate += step.copies / step.task.every
@@ -132,7 +132,7 @@ def memories(plan: Plan) -> list[float]:
             queue = min(
                 len(step.lives) / step.crews, 2 / (1 - math.sqrt(load)) ** 2 if load < 1 else math.inf
             )
-            found[number] += (_REPAIRS_TO_FORGET + 4 * queue) * repair
+            found[number] += (_repairs_to_forget(step, 2) + 4 * queue) * repair
         elif isinstance(step, Source):
             # What was down earlier decided which failures and failovers came about, and those may go on.
             rate, length = _rate_and_length(step)
@@ -156,6 +156,12 @@ def events_in_a_history(plan: Plan) -> float:
     )
 
 
+def _repairs_to_forget(step: FailureSource | RepairQueue, power: int) -> float:
+    """Return a multiple of the mean repair that holds nearly all of the sum of a power of the lengths."""
+    spread = max(life.spread or 0.0 for life in lives_of(step))
+    return max(_REPAIRS_TO_FORGET, math.exp((power - 0.5) * spread**2 + 2.5 * spread))
+
+
 def _rate_and_length(step: Source) -> tuple[float, float]:
     if isinstance(step, Maintenance):
         return 1 / step.task.every, step.task.takes
@@ -163,4 +169,5 @@ def _rate_and_length(step: Source) -> tuple[float, float]:
 
 
 def _length(life: MeanTimes, length_bias: float) -> float:
+    length_bias = math.exp(life.spread**2) if life.spread else length_bias
     return life.repair * length_bias if life.uptime < math.inf else _NEVER_DOWN

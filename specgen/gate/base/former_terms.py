@@ -14,7 +14,7 @@ from specgen.spec.types import Architecture, Journey, Spec
 from specgen.support import formats
 from specgen.support.messages import joined, quoted
 
-_RISK_TERMS = ("window", "max_miss_probability")
+_RISK_TERMS = ("window", "max_miss_probability", "measured_by")
 
 
 def by_former_terms(
@@ -26,7 +26,9 @@ def by_former_terms(
     """
     old, new, then, now = former.spec, model.spec, former.architecture, model.architecture
     of_mean = _changed_targets(then, now, journeys) + _changed_weights(then, now, journeys)
-    before, after = stated_values("file", old), stated_values("file", new)
+    before, after = (
+        stated_values("file", replace(each, measured_by=each.measured_by or "user")) for each in (old, new)
+    )
     of_risk = [
         f"the '{key}' was {was.text}"
         for key in _RISK_TERMS

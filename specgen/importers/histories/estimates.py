@@ -5,11 +5,15 @@ e-Handbook of Statistical Methods, section 8.4.5.1, "Constant repair rate (HPP/e
 """
 
 import math
+from collections.abc import Sequence
+from statistics import median
 from typing import NamedTuple
 
 from specgen.importers.histories.outages import Timeline
+from specgen.support import limits
 
 _TAIL = 0.05
+_FEWEST_FOR_A_MEDIAN = 10
 
 
 class Range(NamedTuple):
@@ -28,6 +32,23 @@ class Measurement(NamedTuple):
     @property
     def outages(self) -> int:
         return len(self.timeline.outage_hours)
+
+    @property
+    def median_outage(self) -> float | None:
+        return median_below_mean(self.timeline.outage_hours)
+
+
+def median_below_mean(lengths: Sequence[float]) -> float | None:
+    """Return the median of enough outages, if it shows a long tail."""
+    if len(lengths) < _FEWEST_FOR_A_MEDIAN:
+        return None
+    mean = math.fsum(lengths) / len(lengths)
+    # It must stay below the mean when both are rounded, and within what a spec accepts.
+    return (
+        max(middle, 1.01 * mean / limits.MEAN_OVER_MEDIAN)
+        if (middle := median(lengths)) < 0.998 * mean
+        else None
+    )
 
 
 def measure(timeline: Timeline) -> Measurement:

@@ -3,16 +3,19 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
+from heapq import heappop, heappush
 from itertools import pairwise
 from typing import TypeAlias
 
 Instant: TypeAlias = int  # since 1970 began in UTC
 Interval: TypeAlias = tuple[Instant, Instant]
+Hit: TypeAlias = tuple[Instant, Instant, float]  # an interval, and the share of users that were down in it
 
 SECOND = 1_000_000
 HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
+_LAST = 1 << 80
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -39,6 +42,22 @@ def merged(intervals: Iterable[Interval]) -> list[Interval]:
             result.append((start, end))
         elif end > result[-1][1]:
             result[-1] = (result[-1][0], end)
+    return result
+
+
+def at_largest_share(hits: Iterable[Hit]) -> list[Hit]:
+    """Return stretches in order and apart, each with the largest share of the hits that cover it."""
+    result, now = [], 0
+    active: list[tuple[float, Instant]] = []  # the negative share, and the end
+    for start, end, share in [*sorted(hits), (_LAST, _LAST, 0.0)]:
+        while active and now < start:
+            if (until := min(active[0][1], start)) > now:
+                result.append((now, until, -active[0][0]))
+                now = until
+            if active[0][1] <= now:
+                heappop(active)
+        now = start
+        heappush(active, (-share, end))
     return result
 
 

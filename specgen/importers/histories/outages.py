@@ -1,7 +1,7 @@
 """From a history's records to each component's outages, by the same rules for every format."""
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,9 @@ from typing import NamedTuple
 from specgen.importers.histories.impact import Impact
 from specgen.importers.histories.intervals import (
     HOUR,
+    Hit,
     Interval,
+    at_largest_share,
     clipped,
     gaps_between,
     merged,
@@ -32,6 +34,7 @@ class Timeline:
     files: tuple[str, ...]
     is_sampled: bool
     is_whole_file: bool = False
+    partial: list[Hit] | None = None  # the records behind `down`, if some hit only a share of the users
 
     def pooled_with(self, other: "Timeline") -> "Timeline":
         return Timeline(
@@ -40,21 +43,36 @@ class Timeline:
             tuple(dict.fromkeys(self.files + other.files)),
             self.is_sampled and other.is_sampled,
             self.is_whole_file and other.is_whole_file,
+            self.hits + other.hits if self.partial or other.partial else None,
         )
+
+    @cached_property
+    def hits(self) -> list[Hit]:
+        """The times when it was down, in order and apart, each with the share of the users that were."""
+        return at_largest_share(self.partial) if self.partial else [(*each, 1.0) for each in self.down]
 
     @property
     def uptime_hours(self) -> float:
-        return (total_length(self.watched) - total_length(self.down)) / HOUR
+        return (
+            max(
+                0.0,
+                total_length(self.watched) - sum((end - start) * share for start, end, share in self.hits),
+            )
+            / HOUR
+        )
 
     @cached_property
     def outage_hours(self) -> list[float]:
-        """The length of each outage. One that goes on after a gap in the samples is still the same one."""
-        if not self.is_sampled:
+        """The length of each outage, times the share of users that it hit.
+
+        One that goes on after a gap in the samples is still the same one.
+        """
+        if not self.is_sampled and not self.partial:
             return [(end - start) / HOUR for start, end in self.down]
         up_starts = [start for start, _ in without(self.watched, self.down)]
-        lengths = Counter[int]()
-        for start, end in self.down:
-            lengths[bisect_right(up_starts, start)] += end - start
+        lengths = defaultdict[int, float](float)
+        for start, end, share in self.hits:
+            lengths[bisect_right(up_starts, start)] += (end - start) * share
         return [length / HOUR for length in lengths.values()]
 
 
@@ -74,21 +92,29 @@ def count_outages(history: History, settings: HistorySettings) -> CountedHistory
     kept: list[Record] = []
     everything: list[Interval] = []
     down: dict[str, list[Interval]] = {name: [] for name in history.watched or ()}
+    hits: dict[str | None, list[Hit]] = defaultdict(list)
+    is_weighed = any(settings.share_of(record) < 1 for record in history.records)
     for record in history.records:
         for name in record.components:
             down.setdefault(name, [])
         cut = clipped([(record.start, period[1] if record.end is None else record.end)], period)
-        if reason := _reason_to_drop(record, settings.min_impact, is_in_period=bool(cut)):
+        share = settings.share_of(record)
+        reason = _reason_to_drop(record, settings.min_impact, is_in_period=bool(cut))
+        if reason := reason or (None if share else "hitting no user"):
             dropped[reason] += 1
             continue
         kept.append(record)
         everything += cut
         for name in record.components:
             down[name] += cut
+        for owner in (None, *record.components) if is_weighed else ():
+            hits[owner].append((*cut[0], share))
     files, is_sampled = (history.file.name,), bool(history.watched)
     watched = {name: clipped(history.watched[name], period) if history.watched else [period] for name in down}
     timelines = {
-        name: Timeline(watched[name], merged(down[name]), files, is_sampled) for name in down if watched[name]
+        name: Timeline(watched[name], merged(down[name]), files, is_sampled, partial=hits.get(name))
+        for name in down
+        if watched[name]
     }
     all_watched = merged(each for own in watched.values() for each in own) if history.watched else [period]
     if not all_watched:
@@ -96,7 +122,7 @@ def count_outages(history: History, settings: HistorySettings) -> CountedHistory
             1, f"no sample lies in the period, {span_text(*period)}; check --from and --to"
         )
     known = merged(without(all_watched, history.gaps) + everything)
-    whole = Timeline(known, merged(everything), files, is_sampled, is_whole_file=True)
+    whole = Timeline(known, merged(everything), files, is_sampled, is_whole_file=True, partial=hits.get(None))
     notes = [*history.notes, *_cautions(history, settings, period, kept)]
     name = clean_name(settings.name or history.file.stem) or "history"
     if name in timelines and timelines[name].down != whole.down:

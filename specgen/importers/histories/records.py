@@ -15,6 +15,7 @@ class Record(NamedTuple):
     end: Instant | None  # None while the incident is open
     components: tuple[str, ...] = ()
     impact: Impact | None = None
+    share: float | None = None  # of the users that it hit, if the file says
 
 
 @dataclass
@@ -44,3 +45,9 @@ class HistorySettings:
     date_order: str | None = None
     duration_unit: str | None = None
     columns: dict[str, str] = field(default_factory=dict)  # the header for a role, such as `start`
+    shares: dict[Impact, float] = field(default_factory=dict)  # of the users; other impacts count in full
+
+    def share_of(self, record: Record) -> float:
+        if record.share is not None:
+            return record.share
+        return 1.0 if record.impact is None else self.shares.get(record.impact, 1.0)

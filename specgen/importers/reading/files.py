@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from specgen.importers import limits
 from specgen.spec.source import STANDARD_INPUT
-from specgen.support.messages import Location, SpecError, error_at
+from specgen.support.messages import Location, SpecError, UsageError, error_at, printable, quoted
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
@@ -53,6 +53,7 @@ class InputFile(NamedTuple):
 
 def read_input(path: str, encoding: str | None) -> InputFile:
     file = InputFile(path, "", [])
+    _check_encoding(encoding)
     try:
         if path == STANDARD_INPUT:
             data = sys.stdin.buffer.read(limits.FILE_BYTES + 1) if sys.stdin else b""
@@ -74,6 +75,14 @@ def read_input(path: str, encoding: str | None) -> InputFile:
     if fenced := re.fullmatch(r"(?s)(\s*)```[\w ]*(\n.*\n)```\s*", text):
         text = fenced[1] + fenced[2]
     return file._replace(text=text)
+
+
+def _check_encoding(name: str | None) -> None:
+    try:
+        b"text".decode(name or "utf-8", "ignore")
+    except (LookupError, ValueError) as error:
+        text = f"--encoding {quoted(name or '')} is unknown; name one such as cp1251, gbk or shift_jis"
+        raise UsageError(printable(text)) from error
 
 
 def _decoded(data: bytes, stated: str | None, file: InputFile) -> str:

@@ -47,6 +47,7 @@ def _measured(measurement: Measurement) -> dict[str, Any]:
         "uptime_hours": uptime,
         "mtbf_hours": uptime / outages if outages else None,
         "mttr_hours": measurement.mttr.value if measurement.mttr else None,
+        "median_outage_hours": measurement.median_outage,
         "mtbf_range_hours": _ends(measurement.mtbf),
         "mttr_range_hours": _ends(measurement.mttr),
     }

@@ -26,7 +26,9 @@ def measured_lines(measurement: Measurement, usual_mttr: Range | None) -> list[s
         origin = "that of the other outages" if usual_mttr else "an assumption"
         mttr_text = range_text(usual_mttr or ASSUMED_MTTR)
         source += f", so mtbf is a lower bound, and mttr is {origin}"
-    return [f"mtbf: {mtbf_text}", f"mttr: {mttr_text}", f"source: {scalar(source)}"]
+    tail = [f"median_outage: {length_text(median)}"] if (median := measurement.median_outage) else []
+    source += ", each weighed by the share of users that it hit" * bool(timeline.partial)
+    return [f"mtbf: {mtbf_text}", f"mttr: {mttr_text}", *tail, f"source: {scalar(source)}"]
 
 
 def promised_lines(objective: Objective) -> list[str]:
@@ -41,11 +43,20 @@ def range_text(hours: Range) -> str:
 
     The unit keeps the value at 10 or more, since a spec doubts a number such as 1.234, which may be 1234.
     """
-    unit = next((unit for unit, factor in _UNITS_PER_HOUR.items() if hours.value * factor >= 10), "us")
+    unit = _unit_of(hours.value)
     value, low, high = (f"{each * _UNITS_PER_HOUR[unit]:.12g}" for each in hours)
     value_text = _rounded(value, 4, ROUND_HALF_EVEN)
     low_text, high_text = _rounded(low, 3, ROUND_FLOOR), _rounded(high, 3, ROUND_CEILING)
     return f"{{value: {value_text}{unit}, low: {low_text}{unit}, high: {high_text}{unit}}}"
+
+
+def length_text(hours: float) -> str:
+    unit = _unit_of(hours)
+    return _rounded(f"{hours * _UNITS_PER_HOUR[unit]:.12g}", 4, ROUND_HALF_EVEN) + unit
+
+
+def _unit_of(hours: float) -> str:
+    return next((unit for unit, factor in _UNITS_PER_HOUR.items() if hours * factor >= 10), "us")
 
 
 def _rounded(number: str, digits: int, rounding: str) -> str:

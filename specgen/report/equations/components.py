@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from specgen.report.equations.expressions import (
     ONE,
     YEAR,
+    Operation,
     Step,
     Symbol,
     Worksheet,
+    constant,
     decay,
     hours,
     product,
@@ -30,7 +32,9 @@ def component_step(component: Component, names: Sequence[str]) -> Step:
     else:
         _component(sheet, component)
     more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return Step(", ".join(names[:_MOST_NAMES]) + more, "", tuple(sheet.equations))
+    text = "Its outages have a long tail, so their lengths are lognormal." if component.median_outage else ""
+    text += " Φ is the normal distribution function." * bool(text and component.ride_through)
+    return Step(", ".join(names[:_MOST_NAMES]) + more, text, tuple(sheet.equations))
 
 
 def _component(sheet: Worksheet, component: Component) -> None:
@@ -44,11 +48,31 @@ def _component(sheet: Worksheet, component: Component) -> None:
         r = sheet.derive("Repair", "r", m * q / (1 - q), unit="h", is_exact=True)
     elif math.isfinite(figures.mtbf):
         q = sheet.derive("Unavailability", "q", r / (m + r), is_exact=True)
+    spread = _long_tail(sheet, component, r)
     if component.ride_through and component.ride_through.value and figures.unavailability:
         hidden = hours(
             "B", component.ride_through.value, "ride-through, which hides the start of each outage"
         )
-        sheet.derive("After ride-through", "q_felt", q * decay(hidden / r), is_exact=True)
+        left = decay(hidden / r)
+        if spread:
+            longer, outlasts = (
+                Operation("Φ", (Operation("ln", (r / hidden,)) / spread + spread / 2,)),
+                Operation("Φ", (Operation("ln", (r / hidden,)) / spread - spread / 2,)),
+            )
+            left = sheet.derive("Share that is felt", "k", longer - hidden / r * outlasts, is_exact=True)
+        sheet.derive("After ride-through", "q_felt", q * left, is_exact=True)
+
+
+def _long_tail(sheet: Worksheet, component: Component, mean: Symbol) -> Symbol | None:
+    """Derive the spread of a lognormal length from its mean and its median, if a median is stated."""
+    if not component.median_outage:
+        return None
+    median = hours("r_50", component.median_outage.value, "median length of an outage")
+    variance = constant(2) * Operation("ln", (mean / median,))
+    spread = sheet.derive("Spread of the lengths", "σ", variance ** (ONE / 2), is_exact=True)
+    tail = Operation("exp", (symbol("z", 2.326, "the normal score that 1 in 100 exceeds") * spread,))
+    sheet.derive("1 outage in 100 is longer than", "r_99", median * tail, unit="h", is_exact=True)
+    return spread
 
 
 def _repair_time(sheet: Worksheet, given: dict[str, float]) -> Symbol | None:
@@ -77,3 +101,4 @@ def _incident(sheet: Worksheet, incident: Incident) -> None:
     impact = incident.inputs.get("impact")
     hit = symbol("a", impact.value, "share of users whom it hits") if impact else ONE
     sheet.derive("Unavailability", "q", count * hit * length / YEAR, is_exact=True)
+    _long_tail(sheet, incident, length)

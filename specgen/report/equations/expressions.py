@@ -15,7 +15,7 @@ from typing import Literal, NamedTuple
 from specgen.support.formats import duration, is_too_small
 from specgen.support.units import HOURS_PER_YEAR
 
-Operator = Literal["+", "-", "*", "/", "^", "choose", "falling", "log", "decay", "floor"]
+Operator = Literal["+", "-", "*", "/", "^", "choose", "falling", "log", "decay", "floor", "exp", "ln", "Φ"]
 
 DIGITS = 4
 NOTABLE_DEVIATION = 0.05  # a closed form further than this from the model is pointed out
@@ -31,9 +31,12 @@ _OPERATIONS: dict[Operator, Callable[[Decimal, Decimal], Decimal]] = {
     "falling": lambda n, rest: Decimal(math.perm(int(n), int(n - rest))),  # n! / rest!
     "log": lambda base, x: x.ln(_TRANSCENDENTAL) / base.ln(_TRANSCENDENTAL),
 }
-_FUNCTIONS: dict[Operator, Callable[[Decimal], Decimal]] = {
+FUNCTIONS: dict[Operator, Callable[[Decimal], Decimal]] = {
     "decay": lambda x: (-x).exp(_TRANSCENDENTAL),  # exp(−x)
     "floor": lambda x: Decimal(math.floor(x)),
+    "exp": lambda x: x.exp(_TRANSCENDENTAL),
+    "ln": lambda x: x.ln(_TRANSCENDENTAL),
+    "Φ": lambda x: Decimal(math.erfc(-float(x) / math.sqrt(2)) / 2),  # the normal distribution function
 }
 
 
@@ -159,8 +162,8 @@ def _value(expression: Expression) -> Decimal:
     if isinstance(expression, Symbol):
         return expression.value
     assert isinstance(expression, Operation)
-    if expression.operator in _FUNCTIONS:
-        return _FUNCTIONS[expression.operator](_value(*expression.operands))
+    if expression.operator in FUNCTIONS:
+        return FUNCTIONS[expression.operator](_value(*expression.operands))
     return reduce(_OPERATIONS[expression.operator], map(_value, expression.operands))
 
 

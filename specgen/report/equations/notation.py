@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context
 from typing import NamedTuple
 
-from specgen.report.equations.expressions import ONE, Equation, Expression, Operation, Symbol
+from specgen.report.equations.expressions import FUNCTIONS, ONE, Equation, Expression, Operation, Symbol
 
 
 class Notation(NamedTuple):
@@ -163,8 +163,12 @@ class _Writer(NamedTuple):
         if isinstance(expression, Symbol):
             return (name_of if expression.name and not self.with_numbers else value_of)(expression, notation)
         assert isinstance(expression, Operation)
-        if expression.operator in ("decay", "floor"):
-            name, sign = ("exp", notation.signs["minus"]) if expression.operator == "decay" else ("floor", "")
+        if expression.operator in FUNCTIONS:
+            name, sign = (
+                ("exp", notation.signs["minus"])
+                if expression.operator == "decay"
+                else (expression.operator, "")
+            )
             inside = self._replace(is_in_fraction=True)._text(*expression.operands)
             return notation.word.format(name) + notation.brackets.format(sign + inside)
         first, second = expression.operands

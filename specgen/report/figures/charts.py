@@ -12,7 +12,7 @@ from specgen.report.view import Bar, BarChart, Curve, Span, Tick
 from specgen.spec.labels import labels_of
 from specgen.support import formats
 from specgen.support.units import HOURS_PER_YEAR
-from specgen.wording.findings import input_in_words, miss_chance, period, title
+from specgen.wording.findings import input_in_words, measured_period, miss_chance, period, title
 
 Scale = Callable[[float], float]
 
@@ -268,7 +268,7 @@ def window_curve(analysis: Analysis) -> Curve | None:
     x, y = _scale(low, high, _ACROSS), _scale(0, values[-1], _UP)
     chance = analysis.risk.miss_probability
     ticks = [hours for hours in _DURATIONS if low <= math.log(hours) <= high] or [lengths[30]]
-    heading = f"Chance of more downtime than this in a {period(analysis)}"
+    heading = f"Chance of more downtime than this in a {measured_period(analysis)}"
     return Curve(
         heading,
         " ".join(f"{x(math.log(hours))},{y(downtime.exceeds(hours, 100))}" for hours in lengths),

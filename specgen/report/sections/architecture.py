@@ -52,7 +52,7 @@ def architecture_view(
         sufficiency=advice_prose.sufficiency(analysis),
         sufficient=[change.text for change in analysis.improvements.sufficient or ()],
         curves=[curve for curve in curves if curve],
-        risk=sentences(prose.risk(analysis), prose.window(analysis)),
+        risk=sentences(prose.risk(analysis), prose.window(analysis), prose.margin(analysis)),
         ranges=prose.ranges(analysis),
         tornado=charts.tornado(analysis),
         steps=derived.steps,
@@ -138,6 +138,7 @@ def _cut_sets(analysis: Analysis, most: int) -> Table:
     ]
     is_whole = cuts.are_all and len(cuts.likeliest) <= most
     note = "These are all the ways to go down." if is_whole else "Less likely ways to go down are not shown."
+    note = " ".join(sentences(note, tables.partial_incidents_note(analysis.model.design.components)))
     return Table(
         columns("Way to go down (minimal cut set)", "Outages a year", "Downtime a year", "Share"),
         rows,

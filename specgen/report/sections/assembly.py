@@ -6,6 +6,7 @@ from string import ascii_uppercase
 from specgen.report.sections import (
     choices,
     comparison,
+    history,
     journeys,
     operations,
     recommendation,
@@ -26,6 +27,7 @@ _SECTIONS = (
     scenarios.section,
     comparison.section,
     risks.section,
+    history.section,
     recommendation.section,
     choices.section,
     operations.section,

@@ -34,7 +34,9 @@ def comparison(subject: Subject) -> Comparison:
     has_others = len(every) > 1
     readers = list(_AUDIENCE_COLUMNS)
     if any(each.risk.miss_probability is not None for each in every):
-        readers.append(Column(f"Chance of a miss in a {prose.period(focus)}", group="Management feels"))
+        readers.append(
+            Column(f"Chance of a miss in a {prose.measured_period(focus)}", group="Management feels")
+        )
     reference = prose.title(focus)
     used = [cause for cause in formats.CAUSES if any(each.metrics.causes[cause] for each in every)]
     causes = [Column(formats.CAUSES[cause].capitalize()) for cause in used]

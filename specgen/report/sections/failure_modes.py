@@ -20,12 +20,11 @@ def table(analysis: Analysis, most: int) -> Table:
         Column(title, is_figure=index >= failure_mode_prose.TEXT_COLUMNS)
         for index, title in enumerate(failure_mode_prose.TITLES[: len(found[0][1]) if found else None])
     ]
-    partial = tables.partial_incidents_note(mode.component for mode, _ in found)
     if not any(mode.data_loss for mode, _ in found):  # the column would say nothing
         place = failure_mode_prose.TITLES.index("Data lost")
         del titles[place]
         rows = [tables.row(*each.cells[:place], *each.cells[place + 1 :]) for each in rows]
-        return Table(titles, rows, " ".join(tables.sentences(_NOTE, partial, left_out)))
+        return Table(titles, rows, " ".join(tables.sentences(_NOTE, left_out)))
     is_unstated = any(mode.data_loss is None for mode, _ in found)
     unstated = f"Where data lost is {formats.UNKNOWN}, the spec does not say." if is_unstated else None
-    return Table(titles, rows, " ".join(tables.sentences(_NOTE, partial, unstated, left_out)))
+    return Table(titles, rows, " ".join(tables.sentences(_NOTE, unstated, left_out)))

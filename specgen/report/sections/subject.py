@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from specgen.analysis.findings import Analysis
 from specgen.analysis.verdict import failing_journeys
+from specgen.backtesting import wording as history_prose
+from specgen.backtesting.backtest import Backtest
 from specgen.report import tables
 from specgen.report.view import Cell
 from specgen.support import formats
@@ -49,11 +51,19 @@ def _part_in_doubt(simulated: "SimulationResult") -> str | None:
     return next(iter(parts), None)
 
 
+def focus_of(explanation: Explanation) -> Analysis:
+    """Return the architecture that page 1 is about: the proposed one, or else the most available."""
+    if explanation.spec.proposed is not None:
+        return explanation.architectures[explanation.spec.proposed]
+    return min(explanation.architectures.values(), key=lambda each: each.metrics.unavailability)
+
+
 @dataclass(frozen=True)
 class Subject:
     explanation: Explanation
     simulations: "Mapping[str, SimulationResult]"  # empty without --verify
     has_fixed_layout: bool  # whether the user's templates allow only the parts that version 1 had
+    history: Backtest | None = None  # of one architecture, with --history
 
     @cached_property
     def analyses(self) -> list[Analysis]:
@@ -61,10 +71,7 @@ class Subject:
 
     @cached_property
     def focus(self) -> Analysis:
-        """The architecture that page 1 is about: the proposed one, or else the most available."""
-        if self.explanation.spec.proposed is not None:
-            return self.explanation.architectures[self.explanation.spec.proposed]
-        return min(self.analyses, key=lambda each: each.metrics.unavailability)
+        return focus_of(self.explanation)
 
     def anchor(self, analysis: Analysis) -> str:
         names = list(self.explanation.architectures)
@@ -81,6 +88,10 @@ class Subject:
 
     def doubt(self, analysis: Analysis) -> str | None:
         """Return a warning if the real downtime is probably higher than the model's."""
+        past = self.history.architectures.get(analysis.model.architecture.name) if self.history else None
+        if past and past.whole.contradicts:
+            lead = f"History contradicts the figures of {prose.title(analysis)}."
+            return f"{lead} {history_prose.verdict(past.whole)}"
         target, simulated = (
             analysis.model.architecture.target,
             self.simulations.get(analysis.model.architecture.name),

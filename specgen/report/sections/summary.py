@@ -6,7 +6,7 @@ from specgen.analysis.advice.trials import Change
 from specgen.analysis.findings import Analysis
 from specgen.report import tables
 from specgen.report.figures import charts
-from specgen.report.sections import journeys, operations, scenarios
+from specgen.report.sections import history, journeys, operations, scenarios
 from specgen.report.sections.subject import Subject, verdict_cell
 from specgen.report.tables import columns, row
 from specgen.report.view import Figure, Summary, Table
@@ -29,17 +29,26 @@ def summary(subject: Subject) -> Summary:
     results = [each.passes for each in judged]
     # The chart of nines gives way to the journeys, which leaves room for three of them.
     has_room = len(every) + max(min(len(focus.metrics.journeys), _MOST_JOURNEYS) - 3, 0) <= _FEW_ARCHITECTURES
-    doubts = tables.sentences(*map(subject.doubt, judged))
+    compared = subject.history.architectures if subject.history else {}
+    doubts = tables.sentences(
+        *(
+            subject.doubt(each)
+            for name, each in explanation.architectures.items()
+            if explanation.spec.is_judged(name) or name in compared
+        )
+    )
     headline, *details = tables.sentences(
         _count_of_misses(results, has_scenarios=bool(explanation.spec.scenarios)),
         *_verdict_in_parts(focus),
         *doubts[:_MOST_DOUBTS],
+        history.in_brief(subject),
         prose.sampling(focus),
         prose.copied_fixed(focus),
         scenarios.in_brief(focus),
         None if focus.metrics.journeys else prose.degraded(focus),
         operations.excluded_in_brief(focus),
         prose.risk(focus),
+        prose.margin(focus),
         prose.ranges(focus) if has_room else None,
         prose.cheapest(explanation) if len(every) > 1 else None,
         advice_prose.cheaper_choices(focus) if has_room else None,
@@ -101,7 +110,8 @@ def _figures(focus: Analysis) -> list[Figure]:
         figures.append(Figure(used, "of allowed downtime used", tables.tone(focus.meets_own_target)))
     if metrics.mttr_hours is not None and not formats.is_too_small(down):
         every = formats.duration(metrics.mtbf_hours, 2)
-        figures.append(Figure(formats.duration(metrics.mttr_hours), f"per outage, every {every}"))
+        whose = "which any one user meets " * focus.model.design.tells_users_apart
+        figures.append(Figure(formats.duration(metrics.mttr_hours), f"per outage, {whose}every {every}"))
     return figures
 
 
@@ -134,11 +144,13 @@ def _side_by_side(subject: Subject, shown: Sequence[Analysis], hidden: int) -> T
         *["Cost a year"] * has_costs,
         "Target",
     )
-    return Table(
-        titles,
-        rows,
-        f"The comparison shows {formats.counted(hidden, 'more architecture')}." if hidden else "",
+    notes = tables.sentences(
+        tables.partial_incidents_note(
+            component for each in shown for component in each.model.design.components
+        ),
+        f"The comparison shows {formats.counted(hidden, 'more architecture')}." if hidden else None,
     )
+    return Table(titles, rows, " ".join(notes))
 
 
 def _risks(focus: Analysis, most: int) -> Table:

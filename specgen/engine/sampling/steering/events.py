@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from specgen.engine.sampling.failures import RepairTimes, ongoing_repairs, repair_density, repairs
+from specgen.engine.sampling.failures import RepairLaw, RepairTimes
 from specgen.engine.sampling.plan import FailureSource, GroupStep, Maintenance, RepairQueue, Step, lives_of
 from specgen.engine.sampling.steering.mixture import Condition, Counts, Numbers, Requirement, totals
 from specgen.engine.sampling.timeline import FOREVER, NEVER, Flags, Hours, Indices, Timeline, spans
@@ -43,7 +43,7 @@ def mass_of(step: Step, condition: Condition) -> Numbers:
         return np.array([hours / step.task.every])
     assert isinstance(step, FailureSource | RepairQueue)
     masses = []
-    for uptime, repair in lives_of(step):
+    for uptime, repair, _ in lives_of(step):
         hours = {Requirement.TRIGGER: 1.0, Requirement.DOWN: window + lasting + repair}.get(
             requirement, window
         )
@@ -70,7 +70,11 @@ class ShockSource:
     """Draws the shocks of one step that are not yet over `memory` hours before time 0."""
 
     def __init__(self, step: FailureSource | RepairQueue, memory: float, kind: RepairTimes) -> None:
-        self.step, self.memory, self.kind, self.lives = step, memory, kind, lives_of(step)
+        self.step, self.memory, self.lives = step, memory, lives_of(step)
+        laws = [RepairLaw.of(life, kind) for life in self.lives]
+        self._members = {law: np.array([each == law for each in laws]) for law in laws}
+        self._is_random = kind != "fixed" or any(life.spread for life in self.lives)
+        self._is_lognormal = any(law.kind == "lognormal" for law in laws)
         self._repairs = np.array([life.repair if life.uptime else 0.0 for life in self.lives])
 
     def drawn(self, histories: int, forced: Forced, streams: Streams) -> Shocks:
@@ -84,10 +88,27 @@ class ShockSource:
         lanes = self._by_chance(
             histories, mass_of(self.step, Condition(0, Requirement.BEGAN, 2 * hours)), random
         )
-        lengths = self._repairs[lanes % len(self.lives)] * repairs(random, self.kind, lanes.shape)
+        lengths = self._repairs[lanes % len(self.lives)] * self._by_law(
+            RepairLaw.at, lanes, random.random(len(lanes))
+        )
         times = random.uniform(-hours, hours, len(lanes))
         starts = np.where(times > 0, times, times - self.memory - lengths)
         return Shocks(lanes, starts, lengths, np.zeros(len(lanes), bool))
+
+    def _by_law(self, function: Callable[..., Hours], lanes: Indices, *arguments: Hours) -> Hours:
+        """Apply a method of each lane's law."""
+        found = np.zeros(len(lanes))
+        for law, members in self._members.items():
+            own = members[lanes % len(self.lives)] if len(self._members) > 1 else slice(None)
+            found[own] = function(law, *(each[own] for each in arguments))
+        return found
+
+    def _is_stretched(self, requirement: Requirement) -> bool:
+        """Under a long tail, rare repairs hold most downtime.
+
+        So half of the forced ones are drawn by length.
+        """
+        return self._is_lognormal and requirement in (Requirement.TRIGGER, Requirement.BEGAN)
 
     def _by_chance(self, histories: int, means: Numbers, random: Generator) -> Indices:
         """Return the lanes of a Poisson process. A higher mean keeps those of a lower one, and adds more."""
@@ -105,14 +126,10 @@ class ShockSource:
         places, choices, *levels = random.random((len(lanes), 4)).T
         if requirement is Requirement.TRIGGER:  # evenly spread lengths make each kind of outage less noisy
             levels[0] = (levels[0][:1] + _GOLDEN_RATIO * np.arange(len(lanes))) % 1
-        if self.kind == "exponential":
-            usual = -np.log1p(-levels[0])
-            ongoing = usual - np.log1p(-levels[1])
-        else:
-            usual, ongoing = (
-                repairs(random, self.kind, lanes.shape),
-                ongoing_repairs(random, self.kind, len(lanes)),
-            )
+        is_long = (levels[0] >= 0.5) & self._is_stretched(requirement)
+        levels[0] = levels[0] * (1 + self._is_stretched(requirement)) % 1
+        ongoing = self._by_law(RepairLaw.ongoing_at, lanes, *levels)
+        usual = np.where(is_long, ongoing, self._by_law(RepairLaw.at, lanes, levels[0]))
         lengths, reach = lasting + repair * usual, np.full(len(lanes), window)
         if requirement is Requirement.DOWN:  # a long repair is likelier to be going on
             lengths = np.where(
@@ -125,12 +142,12 @@ class ShockSource:
             shares = (1 - places) * self.memory / (self.memory + window)
             starts = -window * shares / (1 - shares)
             stretched = -starts - self._remaining(-starts, repair) * np.log1p(-levels[1])
-            lengths = np.where((choices < 0.5) & (self.kind != "fixed"), stretched, lengths)
+            lengths = np.where((choices < 0.5) & self._is_random, stretched, lengths)
         return Shocks(lanes, starts, lengths, np.ones(len(lanes), bool))
 
     def _remaining(self, ages: Hours, repair: Hours) -> Hours:
         """Return roughly how much is left of a repair that has already taken so long."""
-        return repair + ages * (0.3 if self.kind == "lognormal" else 0.0)
+        return repair + ages * (0.3 if self._is_lognormal else 0.0)
 
     def met(self, condition: Condition, shocks: Shocks) -> Counts:
         _, requirement, window, lasting = condition
@@ -143,13 +160,16 @@ class ShockSource:
             meets &= shocks.starts >= -(self.memory if requirement is Requirement.QUEUED else window)
         lanes, starts, lengths, _ = shocks.where(meets)
         counts = np.ones(len(lanes))
+        if self._is_stretched(requirement):
+            repair = self._repairs[lanes % len(self.lives)]
+            counts = (1 + np.divide(lengths, repair, out=counts, where=repair > 0)) / 2
         if requirement is Requirement.QUEUED:  # this is the density of the forced ones, over the real density
             counts = (1 + window / self.memory) / (1 - starts / window) ** 2
-            if self.kind != "fixed":
+            if self._is_random:
                 repair = np.maximum(self._repairs[lanes % len(self.lives)], 1e-100)
                 mean, left = self._remaining(-starts, repair), lengths + starts
                 stretched = (left >= 0) * np.exp(-np.abs(left) / mean) / mean
-                real = np.maximum(repair_density(self.kind, lengths / repair) / repair, 1e-100)
+                real = np.maximum(self._by_law(RepairLaw.density, lanes, lengths / repair) / repair, 1e-100)
                 counts *= (1 + np.minimum(stretched / real, _LARGEST_COUNT)) / 2
         return totals(lanes, counts)
 

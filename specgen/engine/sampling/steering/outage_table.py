@@ -7,6 +7,7 @@ Every figure is scaled so that the table adds up to the estimates from all batch
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +54,13 @@ class Way(NamedTuple):
     down: float
     rate: float
     groups: tuple[int, ...]  # the steps of the groups whose restores or failovers these are
+
+
+class Burst(NamedTuple):
+    rate: float
+    length: float
+    origins: tuple[Origin, ...]  # empty unless the classes are told apart by them
+    stage: int  # that adds most of it
 
 
 class OutageTable:
@@ -140,11 +148,11 @@ class OutageTable:
 
     @cached_property
     def ways(self) -> list[Way]:
-        """GroupStep the rows by the failures and tasks that take part in them, and split them by stage."""
+        """Group the rows by the failures and tasks that take part in them, and split them by stage."""
         hours = np.diff([each.hours for each in self._stages], axis=0, prepend=0.0) * self._weights
         outages = np.diff([each.outages for each in self._stages], axis=0, prepend=0.0) * self._weights
         alike: dict[tuple[tuple[Origin, int], ...], list[int]] = defaultdict(list)
-        for row, origins in self._participants().items():
+        for row, origins in self._participants.items():
             alike[tuple(origins)].append(row)
         groups = [self._groups_at_work(stage) for stage in range(STAGES)]
         found = []
@@ -176,6 +184,7 @@ class OutageTable:
             found[number] = np.bincount(rows, minlength=len(self._weights))[: len(self._weights)] > 0
         return found
 
+    @cached_property
     def _participants(self) -> dict[int, list[tuple[Origin, int]]]:
         """Return, for each harmful row, the origins without which its trigger would add less."""
         rows = np.flatnonzero(self._stages[-1].hours > 0)
@@ -198,8 +207,8 @@ class OutageTable:
             found[int(rows[column])].append((events[index][0], max(1, int(down[index, column]))))
         return found
 
-    def bursts(self, longest: float) -> list[tuple[float, float]]:
-        """Return the outages that come by chance as classes, each with its rate and its length.
+    def bursts(self, longest: float, *, by_way: bool) -> Iterator[Burst]:
+        """Yield the outages that come by chance as classes, each with one set of failures if `by_way`.
 
         Outages that share a slow failure come in a burst, which counts as one. So each row is followed for a
         while each way, and its length is all the downtime that its forced failures bring in that time.
@@ -218,9 +227,19 @@ class OutageTable:
         lengths: Hours = np.maximum(around.selection(rows).downtime() - unforced.downtime(), own)
         down = own * self._weights[rows] * self._scales[0]
         classes = np.round(np.log(lengths) / math.log(_LENGTH_STEP)).astype(np.intp)
-        members = np.unique(classes, return_inverse=True)[1]
-        rates = np.bincount(members, down / lengths)
-        return list(zip(rates.tolist(), (np.bincount(members, down) / rates).tolist(), strict=True))
+        ways = np.zeros(len(rows), np.intp)
+        known: dict[tuple[tuple[Origin, ...], int], int] = {} if by_way else {((), 0): 0}
+        if by_way:
+            stages = np.diff([each.hours[rows] for each in self._stages], axis=0, prepend=0.0).argmax(axis=0)
+            for n, (row, stage) in enumerate(zip(rows.tolist(), stages.tolist(), strict=True)):
+                origins = tuple(origin for origin, _ in self._participants.get(row, ()))
+                ways[n] = known.setdefault((origins, stage), len(known))
+        _, firsts, members = np.unique(classes * len(known) + ways, return_index=True, return_inverse=True)
+        rates, named = np.bincount(members, down / lengths), list(known)
+        for rate, total, way in zip(
+            rates.tolist(), np.bincount(members, down).tolist(), ways[firsts], strict=True
+        ):
+            yield Burst(rate, total / rate, *named[way])
 
 
 def _norm(values: Numbers) -> float:

@@ -18,6 +18,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from specgen.engine.sampling.plan import (
     CannotSteer,
+    FailureSource,
     GroupMembers,
     GroupStep,
     Maintenance,
@@ -189,6 +190,9 @@ class _Finder:
                 own.append(part)
         return own, dealt
 
+    def is_memoryless(self, step: FailureSource | RepairQueue) -> bool:
+        return self.are_repairs_exponential and not any(life.spread for life in lives_of(step))
+
     def leaf(self, condition: Condition) -> Leaf:
         if condition not in self.leaves:
             step, bit = self.plan[condition.step], self.variables[condition.step]
@@ -261,7 +265,7 @@ class _Finder:
         if isinstance(step, RepairQueue) and question.timing == "during" and repair:
             queued = Condition(number, Requirement.QUEUED, question.window + 2 * repair)
             return [(kind, self.leaf(condition)), (kind, self.leaf(queued))]
-        if self.are_repairs_exponential and not isinstance(step, RepairQueue) and repair:
+        if self.is_memoryless(step) and not isinstance(step, RepairQueue) and repair:
             # One mean repair less than is needed leaves room for what else can lengthen an outage.
             condition = condition._replace(lasting=max(0.0, question.lasting - repair))
         return [(kind, self.leaf(condition))]
@@ -414,7 +418,7 @@ class _Finder:
         """Yield ways for `count` members to be down because a long repair holds up each crew."""
         queue = self.plan[number]
         assert isinstance(queue, RepairQueue)
-        if self.are_repairs_exponential and queue.crews < count and queue.crews <= _MOST_BLOCKED_CREWS:
+        if self.is_memoryless(queue) and queue.crews < count and queue.crews <= _MOST_BLOCKED_CREWS:
             usual = max(life.repair for life in queue.lives) * (count - queue.crews) / queue.crews
             for hours in (usual * 1.4**power for power in range(-3, 4)):
                 blocker = self.leaf(Condition(number, Requirement.DOWN, 0.0, hours))

@@ -28,6 +28,7 @@ class Columns(NamedTuple):
     kind: list[int]  # all that may say that a record is no outage, or that it is closed
     planned: list[int]
     zone: list[int]
+    share: list[int]
 
 
 def is_blank(cell: str) -> bool:
@@ -52,6 +53,7 @@ def without_midnight(cell: str) -> str:
 def choose_columns(table: Table, named: dict[str, str]) -> Columns:
     """`named` holds the columns that the user chose. An empty name stands for no column."""
     guess = _Guesser(table, named)
+    guess.taken.update(guess.named("share"))
     start = guess.named("start") or guess.moment("start")
     if not start:
         raise guess.missing("the start of an incident", "--start-column")
@@ -66,7 +68,15 @@ def choose_columns(table: Table, named: dict[str, str]) -> Columns:
     impact = guess.named("impact") if "impact" in named else guess.impact()
     zone = [index for index in guess.ranked("zone") if guess.holds(index, zone_named)]
     return Columns(
-        start, end, duration, component, impact, guess.ranked("kind"), guess.ranked("planned"), zone
+        start,
+        end,
+        duration,
+        component,
+        impact,
+        guess.ranked("kind"),
+        guess.ranked("planned"),
+        zone,
+        guess.named("share"),
     )
 
 

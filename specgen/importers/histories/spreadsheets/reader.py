@@ -22,6 +22,7 @@ from specgen.importers.histories.spreadsheets.lengths import LengthReader
 from specgen.importers.histories.spreadsheets.rows import split_rows
 from specgen.importers.histories.spreadsheets.table import Row, Table
 from specgen.importers.histories.zones import zone_named
+from specgen.spec import quantities
 from specgen.spec.numbers import BadValue
 from specgen.support.formats import counted
 from specgen.support.messages import SpecError, listed, quoted
@@ -62,9 +63,20 @@ class _Reader:
         for row in self.rows:
             start = self._instant(row, self.columns.start, _text(row, self.columns.start))
             names = (name for index in self.columns.component for name in self.names[row.cells[index]])
-            self.history.add(Record(start, self._end(row, start), tuple(names), self.impacts.impact(row)))
+            self.history.add(
+                Record(start, self._end(row, start), tuple(names), self.impacts.impact(row), self._share(row))
+            )
         self.history.notes[:0] = self._notes()
         return self.history
+
+    def _share(self, row: Row) -> float | None:
+        if not self.columns.share or is_blank(text := _text(row, self.columns.share)):
+            return None
+        is_percentage = re.search("(?i)%|percent|pct", self._header(self.columns.share)) and "%" not in text
+        try:
+            return quantities.probability(f"{text}%" if is_percentage else text)
+        except BadValue as why:
+            raise self._error(row, self.columns.share, why) from why
 
     def _header(self, indices: list[int]) -> str:
         return "+".join(self.table.header.cells[index] for index in indices)
@@ -127,7 +139,8 @@ class _Reader:
 
     def _notes(self) -> Iterator[str]:
         roles = {
-            role: getattr(self.columns, role) for role in ("start", "end", "duration", "component", "impact")
+            role: getattr(self.columns, role)
+            for role in ("start", "end", "duration", "component", "impact", "share")
         }
         used = [f"{role} {quoted(self._header(indices))}" for role, indices in roles.items() if indices]
         yield f"The columns are: {', '.join(used)}."

@@ -1,0 +1,1 @@
+"""Sets a design beside what really happened, from an incident history."""

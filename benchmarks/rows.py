@@ -20,6 +20,7 @@ from specgen.simulation.simulator import simulate_architecture
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 from support.regional_services import service_design
+from support.terraform import plan, web_stack
 
 HERE = Path(__file__).resolve().parent
 TYPICAL = HERE.parent / "examples" / "checkout.yaml"
@@ -324,6 +325,18 @@ def history(setting: Setting) -> Iterator[Line]:
     yield Line("the same, in memory", memory, large.megabytes / small.megabytes, 12)
 
 
+def terraform(setting: Setting) -> Iterator[Line]:
+    plans = {
+        count: setting.saved(f"{count}.json", plan(*(each for n in range(count) for each in web_stack(n))))
+        for count in (1000, 100)
+    }
+    for count, file in plans.items():
+        workloads = _json("import", file)["workloads"].values()
+        _agree(f"the copies in {file.name}", sum(each["replicas"] for each in workloads), count * (2 + 4 + 2))
+    large, small = setting.stopwatch.side_by_side(*([SPECGEN, "import", file] for file in plans.values()))
+    yield _times("`import` of a plan with 6,000 resources / with 600", large.seconds, small.seconds, 12)
+
+
 def backtest(setting: Setting) -> Iterator[Line]:
     count = 100_000
     file = setting.saved("history.csv", histories.spreadsheet(count))
@@ -336,15 +349,8 @@ def backtest(setting: Setting) -> Iterator[Line]:
 
 
 def base(setting: Setting) -> Iterator[Line]:
-    git: Command = [
-        "git",
-        "-C",
-        setting.folder,
-        "-c",
-        "user.name=bench",
-        "-c",
-        "user.email=bench@example.org",
-    ]
+    author = ["-c", "user.name=bench", "-c", "user.email=bench@example.org"]
+    git: Command = ["git", "-C", setting.folder, *author]
     output_of([*git, "init", "--quiet"])
     for source in (TYPICAL, PLATFORM):
         text = source.read_text("utf-8")
@@ -352,7 +358,10 @@ def base(setting: Setting) -> Iterator[Line]:
         output_of([*git, "add", spec.name])
         output_of([*git, "commit", "--quiet", "--message", "Base"])
         # With another window, the design is judged by the terms of the base too.
-        setting.saved(source.name, text.replace("mtbf: 30d", "mtbf: 31d") + "\nwindow: 90d\n")
+        changed = re.sub(
+            r"(?m)^window: .*\n", "", re.sub(r"mtbf: (\d+)([dy])", r"mtbf: \1.5\2", text, count=1)
+        )
+        setting.saved(source.name, f"{changed}\nwindow: 90d\n")
         gate: Command = [SPECGEN, "check", spec]
         ours, plain = setting.stopwatch.side_by_side([*gate, "--base", "HEAD"], gate)
         yield _times(f"`check --base` on a changed {source.name} / `check`", ours.seconds, plain.seconds, 3)
@@ -375,6 +384,7 @@ ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
         platform_pdf,
         pdf,
         history,
+        terraform,
         backtest,
         base,
     )

@@ -16,7 +16,7 @@ from specgen.engine.methods import solve
 from specgen.engine.model import Model
 from specgen.engine.results import all_warnings, json_header
 from specgen.importers.histories.estimates import median_below_mean
-from specgen.importers.histories.intervals import HOUR, Hit, Interval, merged, moment_of, without
+from specgen.importers.histories.intervals import HOUR, Hit, Interval, merged, moment_of
 from specgen.importers.histories.outages import CountedHistory, Timeline, count_outages
 from specgen.importers.histories.records import HistorySettings
 from specgen.importers.kinds import SortedInputs
@@ -102,16 +102,15 @@ def read_histories(
 ) -> list[CountedHistory]:
     if not paths:
         raise UsageError("there is nothing to compare with; name an incident history")
+    inputs, files = SortedInputs(settings), [read_input(path, encoding) for path in dict.fromkeys(paths)]
+    for file in files:
+        if not inputs.add(file):
+            remedy = "give a CSV, or a Statuspage, Google Cloud or Prometheus file"
+            raise file.error(1, f"this is no incident history; {remedy}")
     found = []
-    for path in dict.fromkeys(paths):
-        inputs, file = SortedInputs(), read_input(path, encoding)
-        inputs.add(file, settings)
-        if not inputs.histories:
-            raise file.error(
-                1, "this is no incident history; give a CSV, or a Statuspage, Google Cloud or Prometheus file"
-            )
-        counted = count_outages(inputs.histories[0], settings)
-        found.append(counted._replace(notes=[*file.notes, *counted.notes]))
+    for history in inputs.histories():
+        counted = count_outages(history, settings)
+        found.append(counted._replace(notes=[*history.file.notes, *counted.notes, *counted.doubts]))
     return found
 
 
@@ -144,9 +143,9 @@ def _of_architecture(
         shared[n].name or n: compare(_alone(model, shared[n]), parts[n], period) for n in worst_first
     }
     named = merged(each for name in shared for each in parts[name].down)
-    unnamed = _outside(whole, named)
+    unnamed = whole.outside(named).outage_hours
     others = {
-        n: sum(_outside(each, named))
+        n: sum(each.outside(named).outage_hours)
         for n, each in parts.items()
         if n not in shared and not each.is_whole_file
     }
@@ -173,16 +172,6 @@ def _alone(model: Model, item: Component | Block) -> Model:
     body = item if isinstance(item, Block) else Ref(item.name, location)
     spec = replace(spec, maintenance={}, scenarios={}, max_miss_probability=None)
     return solve(resolve(spec, replace(model.architecture, body=body, journeys={})))
-
-
-def _outside(timeline: Timeline, holes: list[Interval]) -> list[float]:
-    """Return the lengths of the outages that are left when the holes are cut out."""
-    if not holes:
-        return timeline.outage_hours
-    partial = timeline.partial and [
-        (*rest, share) for *span, share in timeline.hits for rest in without([(span[0], span[1])], holes)
-    ]
-    return replace(timeline, down=without(timeline.down, holes), partial=partial).outage_hours
 
 
 def _longest(comparison: Comparison, parts: Mapping[str, Timeline]) -> Iterator[Outage]:

@@ -36,7 +36,11 @@ def run(options: argparse.Namespace) -> int:
         return console.FINE
     for note in result.notes:
         print(printable(note), file=sys.stderr)
-    print(printable(f"{spec.title or spec.path}, against the history of {span_text(*result.period)}"))
+    print(
+        printable(
+            f"{spec.title or spec.path}, against the history of {span_text(*result.period, settings.zone)}"
+        )
+    )
     for name, each in result.architectures.items():
         console.print_heading(f"Architecture {name}{' (proposed)' if name == spec.proposed else ''}")
         console.print_sentences(wording.verdict(each.whole), *wording.gaps(each))

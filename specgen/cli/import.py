@@ -1,4 +1,4 @@
-"""`specgen import`: start from incident histories, SLO files and deployment manifests."""
+"""`specgen import`: start from incident histories, SLO files, deployment manifests and Terraform plans."""
 
 import argparse
 import json
@@ -14,7 +14,7 @@ from specgen.support.messages import UsageError, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    text = "incident histories, SLO files, Kubernetes manifests or Compose files; - is standard input"
+    text = "incident histories, SLO files, manifests, Compose files or Terraform's JSON; - is standard input"
     parser.add_argument("files", metavar="FILE", nargs="+", type=console.spec_path, help=text)
     text = "the file to create (default: standard output)"
     parser.add_argument("-o", "--output", metavar="FILE", type=console.output_path, default="-", help=text)
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     histories.add_arguments(parser)
 
     text = "keep only what this workload needs; may be repeated"
-    deployments = parser.add_argument_group("Kubernetes and Compose")
+    deployments = parser.add_argument_group("Kubernetes, Compose and Terraform")
     deployments.add_argument("--entry", metavar="NAME", action="append", default=[], help=text)
 
 
@@ -46,11 +46,13 @@ def run(options: argparse.Namespace) -> int:
         console.write_output(options.output, text.encode())
         sys.stdout.flush()
     if output or not sys.stdout.isatty():  # on a terminal the notes have just been shown
-        for note in findings.notes:
+        for note in (*findings.notes, *(f"Open question: {each}" for each in findings.questions)):
             print(printable(note), file=sys.stderr)
     if output:
         advice = (
-            f" Check its guesses, then run: specgen report {output}" if findings.draft and not is_json else ""
+            f" Answer its open questions, then run: specgen report {output}"
+            if findings.draft and not is_json
+            else ""
         )
         print(printable(f"Wrote {output}.{advice}"))
     return console.FINE

@@ -12,7 +12,13 @@ from specgen.design.design import Design
 from specgen.design.parts import Part, Replicas, Series, Unit, members_of, places_of
 from specgen.spec.types import Component, Incident
 
-_NAME_OF_A_ZONE = re.compile(r"(?i)(zone|region|az)(\d*|[-_ ].+)|.+[-_ ](zone|region|az)([-_ ]\w{1,2})?")
+_COMPASS = "(north|south|east|west|central)"
+_NAME_OF_A_ZONE = re.compile(
+    r"(?i)(zone|region|az)(\d*|[-_ ].+)|.+[-_ ](zone|region|az)([-_ ]\w{1,2})?"
+    # As AWS, Google Cloud and Azure name theirs: eu-west-1a, europe-west1-b and westeurope-1.
+    rf"|[a-z]{{2}}(-gov)?-{_COMPASS}+-\d[a-z]|[a-z]+-{_COMPASS}+\d+-[a-f]"
+    rf"|([a-z]+{_COMPASS}|{_COMPASS}+(us|europe|asia|india))\d?-[1-3]"
+)
 
 
 def is_named_like_a_zone(component: Component) -> bool:

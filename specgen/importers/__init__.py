@@ -1,1 +1,1 @@
-"""Turns incident histories, SLO files and manifests into specs. `pipeline.py` shows the steps."""
+"""Turns incident histories, SLO files, manifests and plans into specs. `pipeline.py` shows the steps."""

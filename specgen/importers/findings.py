@@ -13,10 +13,13 @@ from specgen.importers.slos.objective import Objective
 class Draft:
     title: str
     platform: str
+    default_place: str  # of the containers that are not sure to be spread
     workloads: dict[str, Workload]  # with no cycles
     entries: list[str]
+    required: set[str]  # the workloads whose failures count as downtime
     are_entries_chosen: bool
     figures: dict[str, Measurement | Objective] = field(default_factory=dict)  # by workload
+    unattributed: str | None = None  # the measurement of the downtime that matches no workload
 
 
 @dataclass
@@ -28,3 +31,4 @@ class Findings:
     objectives: dict[str, Objective] = field(default_factory=dict)
     draft: Draft | None = None
     notes: list[str] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)  # the gravest first

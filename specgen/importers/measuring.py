@@ -17,6 +17,7 @@ def add_measurements(findings: Findings, histories: list[History], settings: His
     timelines: dict[str, Timeline] = {}
     for each in findings.histories:
         findings.notes.append(" ".join([_summary(each), *each.notes]))
+        findings.questions += [f"{each.file}: {doubt}" for doubt in each.doubts]
         for name, timeline in each.timelines.items():
             timelines[name] = timelines[name].pooled_with(timeline) if name in timelines else timeline
     findings.measurements = {name: measure(timeline) for name, timeline in timelines.items()}
@@ -44,7 +45,7 @@ def add_measurements(findings: Findings, histories: list[History], settings: His
 
 
 def _summary(history: CountedHistory) -> str:
-    period = span_text(*history.period)
+    period = span_text(*history.period, history.whole.zone)
     if history.whole.is_sampled:
         return f"{history.file}: samples from {period}."
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in sorted(history.dropped.items()))

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from specgen.engine.loading import loads
 from specgen.importers import limits
-from specgen.importers.deployments.compose import read_compose
+from specgen.importers.deployments.compose.reader import read_compose
+from specgen.importers.deployments.joining import join
 from specgen.importers.deployments.kubernetes.reader import read_kubernetes
+from specgen.importers.deployments.terraform.reader import read_terraform
 from specgen.importers.drafting import add_draft
 from specgen.importers.findings import Findings
 from specgen.importers.histories.records import HistorySettings
@@ -24,23 +26,28 @@ from specgen.support.messages import Message, SpecError, UsageError, listed, pri
 def import_files(
     paths: Sequence[str], settings: HistorySettings, entries: Sequence[str] = (), encoding: str | None = None
 ) -> Findings:
-    findings, inputs = Findings(), SortedInputs()
+    findings, inputs = Findings(), SortedInputs(settings)
     for path in dict.fromkeys(paths):
         file = read_input(path, encoding)
-        inputs.add(file, settings)
+        inputs.add(file)
         findings.notes += [f"{file.name}: {note}" for note in file.notes]
-    if inputs.histories:
-        _limit_components(
-            len({name for each in inputs.histories for r in each.records for name in r.components})
-        )
-        add_measurements(findings, inputs.histories, settings)
+    if histories := inputs.histories():
+        _limit_components(len({name for each in histories for r in each.records for name in r.components}))
+        add_measurements(findings, histories, settings)
     _add_objectives(findings, inputs)
     _add_deployment(findings, inputs, entries, settings.name)
     if not (findings.measurements or findings.objectives or findings.draft):
+        if inputs.terraform:
+            remedy = "import the plan that creates the machines, stores and load balancers"
+            raise inputs.terraform[0][1].error(
+                1, f"no resource here runs anything that specgen can model; {remedy}"
+            )
         what = "no incident history, objective or workload that keeps running"
         raise UsageError(printable(f"there is {what} in {listed(paths)}; name the files that hold them"))
     if entries and not findings.draft:
-        raise UsageError("--entry names a workload, but there is none; add Kubernetes or Compose files")
+        raise UsageError(
+            "--entry names a workload, but there is none; add Kubernetes, Compose or Terraform files"
+        )
     return findings
 
 
@@ -89,11 +96,19 @@ def _add_deployment(
     if inputs.kubernetes and inputs.compose:
         text = "a draft is of one deployment, and these are Kubernetes and Compose files; import them apart"
         raise inputs.compose[0][1].error(1, text)
-    if not (documents := inputs.kubernetes or inputs.compose):
+    if not (documents := inputs.kubernetes or inputs.compose or inputs.terraform):
         return
-    deployment = (read_kubernetes if inputs.kubernetes else read_compose)(documents, entries)
+    infrastructure, node_zones = read_terraform(inputs.terraform)
+    if inputs.kubernetes:
+        deployment = read_kubernetes(inputs.kubernetes, entries, node_zones)
+    else:
+        deployment = (
+            read_compose(inputs.compose, entries, inputs.env_files) if inputs.compose else infrastructure
+        )
+    if inputs.terraform and deployment is not infrastructure:
+        join(deployment, infrastructure)
     _limit_components(len(deployment.workloads))
-    if deployment.workloads:
+    if any(each.kind != "outside" for each in deployment.workloads.values()):
         files = {file.path for _, file in documents}
         is_one_file = len(files) == 1 and Path(documents[0][1].path).is_file()
         title = name or (entries[0] if entries else documents[0][1].stem if is_one_file else "Draft")

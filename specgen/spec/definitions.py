@@ -28,6 +28,7 @@ class Definitions:
         self.blocks: dict[str, Block] = {}
         self.maintenance: dict[str, MaintenanceTask] = {}
         self.scenarios: dict[str, Scenario] = {}
+        self.open_questions: list[str] = []
         self.digests: dict[str, str] = {}
         self.invalid_names: set[str] = set()  # names whose definition has an error
         self.names_are_complete = True  # false once an error may have hidden a definition
@@ -74,6 +75,10 @@ class Definitions:
             if mttr := defaults.values("defaults").get("mttr"):
                 default_mttr = replace(mttr, assumed=True)
             self.defaults_are_valid &= defaults.is_valid
+        for question in reader.texts("open_questions"):
+            if text := " ".join(question.text.split()):
+                self.open_questions.append(text)
+                self._problems.warn(question.location, f"open question: {text}")
         for entry in reader.texts("include"):
             try:
                 self._include(entry, chain, default_mttr)

@@ -99,6 +99,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         *_prose("title", "description"),
         Key("authors", "prose", may_be_empty=True),
         *_prose("date", "status"),
+        Key("open_questions", "word", get=lambda spec: len(spec.open_questions) or None, may_be_empty=True),
         Key("target", "target"),
         Key("proposed", "word", str),
         Key("window", "duration", quantities.period),

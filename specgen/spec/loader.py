@@ -162,6 +162,7 @@ class _Loader:
             is_window_stated="window" in reader,
             maintenance=self._defined.maintenance,
             scenarios=self._defined.scenarios,
+            open_questions=tuple(self._defined.open_questions),
             **reader.values("file"),
         )
 
@@ -204,6 +205,7 @@ def _states_a_rate(incidents: YamlNode) -> bool:
 
 def _has_definitions(document: YamlNode) -> bool:
     sections = {"components", "blocks", "incidents", "maintenance", "scenarios", "include"}
+    sections.add("open_questions")
     return isinstance(document, YamlMapping) and not sections.isdisjoint(entries(document, None, keyword))
 
 

@@ -35,6 +35,7 @@ _SYNONYMS = {
         "choose": "choice choices one_of either alternatives",
         "median_outage": "median median_mttr median_duration median_repair p50 typical_outage",
         "measured_by": "measure measured sli sli_type counted_by budgeting_method",
+        "open_questions": "questions todo todos open_issues unknowns guesses",
         "fixed": "external third_party locked frozen",
     }.items()
     for word in words.split()

@@ -392,6 +392,7 @@ class Spec:
     maintenance: Mapping[str, MaintenanceTask] = field(default_factory=dict)
     scenarios: Mapping[str, Scenario] = field(default_factory=dict)
     measured_by: Measure | None = None  # None: not stated, which means by user
+    open_questions: tuple[str, ...] = ()  # its own first, and then those of its includes
 
     @property
     def incidents(self) -> dict[str, Incident]:

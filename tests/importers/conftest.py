@@ -52,7 +52,10 @@ def imported(cli, write):
         paths = [write(textwrap.dedent(text), f"input{number}") for number, text in enumerate(texts)]
         result = cli("import", *paths, *flags)
         assert result.status == 0, result.err
-        assert cli("validate", "--strict", write(result.out, "result.yaml")).status == 0
+        checked = cli("validate", write(result.out, "result.yaml"))
+        warnings = [line for line in checked.err.splitlines() if ": warning: " in line]
+        expected = [line for line in warnings if "open question" in line or "rules out the target" in line]
+        assert (checked.status, warnings) == (0, expected), checked.err
         if "\narchitectures:" in result.out:
             return result.out, specgen.loads(result.out)
         name = next(iter(yaml.safe_load(result.out)["components"]))

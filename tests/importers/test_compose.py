@@ -1,5 +1,7 @@
 """Drafts from Compose files."""
 
+import yaml
+
 import specgen
 
 COMPOSE = """
@@ -61,3 +63,48 @@ def test_mistakes(refusal):
     assert "did you mean 'worker'?" in refusal(COMPOSE, "--entry", "wroker")
     assert "log.csv:2:1: the number of replicas" in refusal("services:\n  web: {scale: many}")
     assert "'extends' cannot be followed" in refusal("services:\n  web: {extends: web}")
+
+
+def needs(result):
+    return {name: each["depends_on"] for name, each in result["workloads"].items()}
+
+
+def test_the_env_file_beside_it_is_read(findings, write):
+    write("DB_HOST=db\nCACHE_URL=redis://cache:6379\nN=1\nCOMPOSE_PROFILES=full\n", ".env")
+    result = findings("""
+services:
+  web: {image: app, environment: [DB_HOST, "CACHE_URL=${CACHE_URL}"], deploy: {replicas: "${N:-3}"}}
+  db: {image: postgres}
+  cache: {image: redis}
+  worker: {image: app, profiles: [full]}
+""")
+    assert needs(result) == {"web": ["db", "cache"], "db": [], "cache": [], "worker": []}
+    assert result["workloads"]["web"]["replicas"] == 1
+
+
+def test_the_override_file_and_includes_are_read(findings, write):
+    write("services: {web: {image: app, depends_on: [old]}, old: {}, db: {}}", "parts.yaml")
+    write("services: {web: {depends_on: !override [db]}, old: !reset null}", "compose.override.yaml")
+    assert needs(findings("include: [parts.yaml]", name="compose.yaml")) == {"web": ["db"], "db": []}
+
+
+def test_an_external_link_does_not_vanish(findings):
+    result = findings("services: {web: {image: app, external_links: ['shared-db:db']}}")
+    assert needs(result)["web"] == ["shared-db"]
+    assert "'shared-db'" in result["open_questions"][0]
+
+
+def test_stores_that_one_setting_lists_are_a_group(imported):
+    members = {name: {"image": "etcd"} for name in ("e1", "e2", "e3")}
+    web = {"image": "app", "environment": {"ETCD": "e1:2379,e2:2379,e3:2379"}}
+    text, spec = imported(yaml.safe_dump({"services": {"web": web} | members}))
+    assert set(specgen.evaluate(spec).architectures["current"].single_points_of_failure) == {"web", "host"}
+    assert yaml.safe_load(text)["blocks"]["etcd-cluster"]["need"] == "majority"
+
+
+def test_a_name_alone_does_not_make_a_job(findings):
+    result = findings(
+        "services: {web: {depends_on: [account-setup, seed]}, account-setup: {expose: [80]}, seed: {}}"
+    )
+    assert needs(result)["web"] == ["account-setup"]
+    assert any("do without 'seed'" in each for each in result["open_questions"])

@@ -76,3 +76,30 @@ def test_google_clouds_older_feed(hours_down):
         google(3, 4, severity="low", service_name="DNS"),
     ]
     assert hours_down(json.dumps(feed)) == {"log": (2, 3), "DNS": (1, 1)}
+
+
+def test_a_backdated_incident_takes_its_times_from_its_updates(hours_down):
+    def updates(day):
+        times = {"resolved": 11, "investigating": 8}
+        return [
+            {"status": status, "display_at": f"2024-01-{day:02}T{hour:02}:00:00-08:00"}
+            for status, hour in times.items()
+        ]
+
+    afterwards = incident(1, 15, 11, "afterwards", incident_updates=updates(1))
+    live = incident(9, 10, 11, "live", incident_updates=updates(9))
+    assert hours_down(statuspage(afterwards, live)) == {"log": (2, 6), "afterwards": (1, 3), "live": (1, 3)}
+
+
+def test_the_pages_of_one_feed_keep_the_time_between_them(findings, write):
+    later = write(statuspage(incident(11, 1, 2, page_id="p")), "page-1.json")
+    whole = findings(statuspage(incident(1, 1, 2, page_id="p")), later, "--name", "all")["components"]["all"]
+    assert (whole["outages"], whole["uptime_hours"]) == (2, 10 * 24 - 1)
+
+
+def test_components_of_one_name_in_two_groups_stay_apart(hours_down):
+    incidents = [
+        incident(day, 1, 1 + day, components=[{"name": "API", "group_id": group}])
+        for day, group in ((1, "eu"), (2, "us"))
+    ]
+    assert hours_down(statuspage(*incidents)) == {"log": (2, 3), "eu/API": (1, 1), "us/API": (1, 2)}

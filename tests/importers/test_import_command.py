@@ -121,7 +121,8 @@ def test_the_readme_leads_from_the_sample_to_a_draft(cli, tmp_path, monkeypatch)
         "incidents.csv, 2025-01-09 to 2025-12-11, 4 outages"
         in specgen.load(tmp_path / "shop.yaml").components["payments"].source
     )
-    assert cli("check", "--strict", tmp_path / "shop.yaml").status == 0
+    assert cli("check", tmp_path / "shop.yaml").status == 0
+    assert "open question" in cli("check", "--strict", tmp_path / "shop.yaml").err
 
 
 def test_check_loads_nothing_of_the_importers():

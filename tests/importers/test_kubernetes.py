@@ -1,12 +1,14 @@
 """Drafts from Kubernetes manifests."""
 
 import base64
+import itertools
 import json
 
 import pytest
 import yaml
 
 import specgen
+from specgen.importers.deployments.kubernetes.redundancy import worst_placement
 
 ZONE = "topology.kubernetes.io/zone"
 
@@ -62,7 +64,7 @@ def workloads(findings, imported):
 )
 def test_which_settings_name_a_service(workloads, name, value, is_dependency):
     found = workloads(workload("web", {name: value}), workload("db"), service("postgres", "db"))
-    assert found["web"]["depends_on"] == ["db"] * is_dependency
+    assert ("db" in found["web"]["depends_on"]) == is_dependency
 
 
 def test_settings_are_followed_to_their_sources_and_never_copied(cli, write):
@@ -92,6 +94,7 @@ def test_settings_are_followed_to_their_sources_and_never_copied(cli, write):
         "db",
         "api",
         "images",
+        "MAIL_HOST",
     }
     assert "MAIL_HOST" in as_yaml.out
     broken = cli("import", write("kind: Secret\ndata: {key: hunter6\n"))
@@ -112,19 +115,10 @@ def test_jobs_and_the_like_are_left_out(workloads):
     ]
 
 
-@pytest.mark.parametrize(
-    ("budget", "need"),
-    [
-        ({"minAvailable": 2}, 2),
-        ({"minAvailable": "50%"}, 3),
-        ({"maxUnavailable": "30%"}, 3),
-        ({"maxUnavailable": 0}, 5),
-    ],
-)
-def test_a_disruption_budget_gives_the_need(workloads, budget, need):
+@pytest.mark.parametrize("budget", [{"minAvailable": 2}, {"minAvailable": "50%"}, {"maxUnavailable": 1}])
+def test_a_disruption_budget_is_no_figure_of_capacity(workloads, budget):
     budget = resource("PodDisruptionBudget", "b", spec=budget | {"selector": selector("web")})
-    found = workloads(workload("web", replicas=5), workload("other", replicas=5), budget)
-    assert (found["web"]["need"], found["other"]["need"]) == (need, 1)
+    assert workloads(workload("web", replicas=10), budget)["web"]["need"] == 1
 
 
 def test_autoscalers_and_quorums(workloads):
@@ -153,7 +147,7 @@ ANTI_AFFINITY = {
         (spread("DoNotSchedule", maxSkew=4), 1),
         (spread("DoNotSchedule", labelSelector=selector("other")), 1),
         (spread("DoNotSchedule", topologyKey="kubernetes.io/hostname"), 1),
-        (spread("DoNotSchedule") | {"nodeSelector": {ZONE: "a"}}, 1),
+        (spread("DoNotSchedule") | {"nodeSelector": {ZONE: "zone"}}, 1),
     ],
 )
 def test_only_a_binding_spread_survives_a_zone(imported, pod, zones):
@@ -221,3 +215,168 @@ def test_measured_figures_are_not_multiplied_by_the_replicas(imported):
     expected = (1 - 2 / 2401) * 0.9999
     assert specgen.evaluate(spec).architectures["current"].availability == pytest.approx(expected, abs=1e-6)
     assert "cover its 3 replicas" in text and "Not used: 'ads-latency'" in text
+
+
+def single_points(spec):
+    return set(specgen.evaluate(spec).architectures["current"].single_points_of_failure)
+
+
+def spread_web(env=None, **more):
+    return workload("web", env, replicas=3, **spread("DoNotSchedule", **more))
+
+
+def test_a_host_outside_the_files_is_a_component_with_its_variables_name(imported):
+    env = {"DATABASE_URL": "postgres://u:hunter2@orders.db.example.com/x", "REDIS_HOST": "cache.example.com"}
+    text, spec = imported(yaml.safe_dump(spread_web(env)))
+    assert single_points(spec) == {"DATABASE_URL", "REDIS_HOST"}
+    assert "example.com" not in text and "hunter2" not in text
+    assert "'DATABASE_URL' and 'REDIS_HOST'" in spec.open_questions[0]
+
+
+def test_a_host_in_a_secret_that_is_not_in_the_files_does_not_vanish(imported):
+    hidden = {"name": "DATABASE_URL", "valueFrom": {"secretKeyRef": {"name": "keys", "key": "url"}}}
+    _, spec = imported(yaml.safe_dump(workload("web", container={"env": [hidden]})))
+    assert "DATABASE_URL" in single_points(spec)
+
+
+@pytest.mark.parametrize(
+    ("api", "kind", "content", "host", "copies", "need"),
+    [
+        ("postgresql.cnpg.io/v1", "Cluster", {"instances": 1}, "db-rw", 1, 1),
+        ("postgresql.cnpg.io/v1", "Cluster", {"instances": 3}, "db-rw.default.svc", 3, 1),
+        ("acid.zalan.do/v1", "postgresql", {"numberOfInstances": 2}, "db", 2, 1),
+        ("kafka.strimzi.io/v1beta2", "Kafka", {"kafka": {"replicas": 5}}, "db-kafka-bootstrap:9092", 5, 4),
+        ("rabbitmq.com/v1beta1", "RabbitmqCluster", {"replicas": 3}, "db", 3, 2),
+    ],
+)
+def test_the_stores_that_operators_run(workloads, api, kind, content, host, copies, need):
+    store = resource(kind, "db", spec=content) | {"apiVersion": api}
+    found = workloads(spread_web({"STORE_HOST": host}), store)
+    assert found["web"]["depends_on"] == ["db"]
+    assert (found["db"]["replicas"], found["db"]["need"]) == (copies, need)
+
+
+def test_an_unknown_operators_resource_is_asked_about(findings):
+    store = resource("Warehouse", "db", spec={"size": 3}) | {"apiVersion": "stores.example.com/v1"}
+    assert "'Warehouse db'" in findings(yaml.safe_dump_all([workload("web"), store]))["open_questions"][0]
+
+
+def test_what_an_entry_leaves_out_is_the_first_question(findings):
+    objects = yaml.safe_dump_all([workload("web"), workload("cart"), workload("search")])
+    assert "'cart' and 'search'" in findings(objects, "--entry", "web")["open_questions"][0]
+
+
+@pytest.mark.parametrize("replicas", range(2, 9))
+@pytest.mark.parametrize("skew", [1, 2, 3])
+def test_a_spread_gets_the_worst_placement_that_its_skew_allows(replicas, skew):
+    counts = (each for each in itertools.product(range(replicas + 1), repeat=3) if sum(each) == replicas)
+    worst = max(sorted(each, reverse=True) for each in counts if max(each) - min(each) <= skew)
+    places = worst_placement(replicas, ["a", "b", "c"], skew)
+    placed = [places[copy % len(places)] for copy in range(replicas)]
+    assert [placed.count(zone) for zone in "abc"] == worst
+
+
+def test_a_skew_of_two_leaves_one_zone_empty(imported):
+    text, _ = imported(yaml.safe_dump(spread_web(maxSkew=2)))
+    assert sorted(yaml.safe_load(text)["blocks"]["web-replicas"]["across"]) == ["zone-a", "zone-a", "zone-b"]
+
+
+@pytest.mark.parametrize(
+    ("image", "replicas", "need"),
+    [
+        ("apache/kafka:3.9.0", 3, 2),
+        ("docker.elastic.co/elasticsearch/elasticsearch:8.15.0", 3, 2),
+        ("minio/minio", 4, 3),
+        ("confluentinc/cp-zookeeper:7.6.0", 5, 3),
+        ("bitnami/redis-cluster", 6, 5),
+        ("percona/percona-xtradb-cluster", 3, 2),
+        ("a-store-that-nobody-knows", 3, 2),
+        ("postgres:17", 3, 1),
+    ],
+)
+def test_stores_that_need_several_copies_are_asked_about(findings, image, replicas, need):
+    store = workload("db", kind="StatefulSet", replicas=replicas, container={"image": image})
+    result = findings(yaml.safe_dump(store))
+    assert result["workloads"]["db"]["need"] == need
+    assert any("How many copies of 'db'" in each for each in result["open_questions"])
+
+
+def test_telemetry_is_optional_and_what_it_scrapes_is_no_dependency(imported):
+    image, volumes = {"image": "otel/opentelemetry-collector"}, [{"configMap": {"name": "scrapes"}}]
+    objects = [
+        workload("api", {"OTEL_EXPORTER_OTLP_ENDPOINT": "http://collector:4317"}),
+        workload("collector", container=image, volumes=volumes),
+        resource("ConfigMap", "scrapes", data={"c.yaml": "endpoint: reports:5432"}),
+        workload("reports"),
+        *map(service, ("collector", "reports")),
+    ]
+    _, spec = imported(yaml.safe_dump_all(objects), flags=["--entry", "api"])
+    assert single_points(spec) == {"api", "zone"}
+    assert "collector" in spec.components and "reports" not in spec.components
+
+
+def test_a_sidecar_that_is_listed_first_does_not_stand_for_its_workload(workloads):
+    store = workload("shop-db", replicas=3)
+    containers = [{"name": "reloader", "image": "sidecar"}, {"name": "db", "image": "etcd"}]
+    store["spec"]["template"]["spec"]["containers"] = containers
+    assert workloads(store)["shop-db"]["need"] == 2
+
+
+def test_a_mounted_secret_names_a_dependency(workloads):
+    secret = resource("Secret", "settings", stringData={"app.ini": "url = postgres://me:x@db:5432/shop"})
+    web = workload("web", volumes=[{"secret": {"secretName": "settings"}}])
+    assert workloads(web, secret, workload("db"), service("db"))["web"]["depends_on"] == ["db"]
+
+
+def test_knatives_least_scale(workloads):
+    web = workload("web", kind="Service") | {"apiVersion": "serving.knative.dev/v1"}
+    web["spec"]["template"]["metadata"]["annotations"] = {"autoscaling.knative.dev/min-scale": "3"}
+    assert workloads(web)["web"]["replicas"] == 3
+
+
+def test_the_autoscaler_of_another_kind_of_workload_is_not_applied(workloads):
+    target = {"scaleTargetRef": {"kind": "StatefulSet", "name": "web"}, "minReplicas": 5}
+    found = workloads(workload("web"), resource("HorizontalPodAutoscaler", "h", spec=target))
+    assert found["web"]["replicas"] == 1
+
+
+WEB_AND_DB = yaml.safe_dump_all([workload("web", {"DB_HOST": "db"}), workload("db"), service("db")])
+
+
+def test_downtime_that_matches_no_workload_stays_in_the_design(imported):
+    history = """
+        service,start,end
+        web,2025-01-10 10:00,2025-01-10 10:05
+        db,2025-02-10 10:00,2025-02-10 10:05
+        ,2025-03-10 00:00,2025-03-12 00:00
+        Platform,2025-04-10 00:00,2025-04-12 00:00
+    """
+    _, spec = imported(WEB_AND_DB, history, flags=["--from", "2025-01-01", "--to", "2026-01-01"])
+    downtime = specgen.evaluate(spec).architectures["current"].unavailability * 8760
+    assert downtime == pytest.approx(96 + 10 / 60, rel=0.002)
+
+
+ERRORS_BY_BUCKET = """
+version: prometheus/v1
+service: web
+slos:
+- name: requests-availability
+  objective: 99
+  sli: {events: {error_query: 'sum(rate(http_request_duration_seconds_bucket{le="+Inf",code=~"5.."}[5m]))'}}
+"""
+TWO_OBJECTIVES = """
+apiVersion: openslo/v1
+kind: SLO
+metadata: {name: web-journey}
+spec:
+  service: web
+  objectives:
+  - {displayName: a, target: 0.999, indicatorRef: a}
+  - {displayName: b, target: 0.999, indicatorRef: b}
+"""
+
+
+@pytest.mark.parametrize(("slo", "availability"), [(ERRORS_BY_BUCKET, 0.99), (TWO_OBJECTIVES, 0.999**2)])
+def test_every_objective_on_errors_counts(imported, slo, availability):
+    _, spec = imported(WEB_AND_DB, slo)
+    assert specgen.evaluate(spec).components["web"].availability == pytest.approx(availability, rel=1e-9)

@@ -35,6 +35,17 @@ def test_a_gap_is_neither_up_nor_down(findings):
     assert "Samples are missing for 5 h" in " ".join(result["notes"])
 
 
+def test_each_answer_has_its_own_step(findings):
+    hourly = series("1" * 10 + "0" * 6 + "1" * 32, job="api")
+    fine = hourly | {"values": [[START + 48 * HOUR + 300 * index, "1"] for index in range(24)]}
+    assert summary(findings(answer(hourly) + "\n" + answer(fine)))["api"] == (1, 6, 44)
+
+
+def test_the_servers_warning_is_an_open_question(findings):
+    warned = json.loads(answer(series("1101111111", job="api"))) | {"warnings": ["a store did not answer"]}
+    assert "a store did not answer" in findings(json.dumps(warned))["open_questions"][0]
+
+
 def test_a_longer_period_adds_no_uptime(findings):
     assert summary(findings(answer(series("1101", job="api")), "--from", "2023-01-01"))["api"] == (1, 1, 3)
 

@@ -82,3 +82,11 @@ def test_a_template_that_lists_the_parts_by_itself_keeps_its_numbers_and_loses_n
     assert all(words in page for words in ("What to change", "ways to go down", "<math"))
     root = parsed(page)
     assert {link.get("href") for link in root.iter("a")} <= {f"#{each.get('id')}" for each in root.iter()}
+
+
+@pytest.mark.parametrize("form", ["html", "markdown"])
+def test_open_questions_make_page_one_a_draft_with_no_tick(form):
+    spec = "target: 99%\ncomponents: {a: {mtbf: 1y, mttr: 1h}}\narchitectures: {main: a}\n"
+    settled, draft = (document_of(spec + more).text(form) for more in ("", "open_questions: [Is <a> real?]"))
+    assert "✓" in settled and "This is a draft" not in settled
+    assert "✓" not in draft and "This is a draft" in draft and "<a> real" not in draft

@@ -29,6 +29,7 @@ EDITS = {
         "proposed": ({}, "main", "other"),
         "window": ({}, "7d", "8d"),
         "max_miss_probability": ({}, "1%", "2%"),
+        "open_questions": ({}, "Why?", ["Why?", "How?"]),
         "measured_by": ({}, "user", "requests"),
         "downtime_cost": ({}, 1, 2),
         "currency": ({}, "EUR", "USD"),

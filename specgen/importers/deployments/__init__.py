@@ -1,1 +1,1 @@
-"""Kubernetes manifests and Compose files to a graph of workloads."""
+"""Kubernetes manifests, Compose files and Terraform plans to a graph of workloads."""

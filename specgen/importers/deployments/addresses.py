@@ -30,36 +30,90 @@ _ANOTHER_THING = re.compile(
 _NOT_A_CALL = re.compile(
     r"CORS|ORIGINS?\b|NO PROXY|ALLOWED|TRUSTED|REDIRECT|CALLBACK|ADVERTISED|IMAGE$|PASSWORD$"
 )
-_LOCAL = re.compile(r"localhost|0\.0\.0\.0|127\..*|\d+|true|false|.*\.sock")
+_LOCAL = re.compile(r"localhost|0\.0\.0\.0|127\..*|\d+(\.\d+)?|true|false|none|null|.*\.sock")
+_LOCAL_FILE = re.compile(r"(?<![\w+])(sqlite[\w+]*|file|unix|h2|classpath)://\S*")
+# These may name another workload. Any other host in them is the workload's own address, or a link for people.
+_OWN_ADDRESS = re.compile(
+    r"LISTEN|\bBIND|PUBLIC|\b(DOCS?|HELP|HOMEPAGE|TERMS|PRIVACY|LOGO)\b|(VIRTUAL|LETSENCRYPT) HOST|DOMAIN$"
+    r"|SEED HOSTS|(ROOT|SITE|EXTERNAL) URL|^(APP|BASE|SITE) (URL|HOST)$|^HOSTNAME$|SERVER NAME$"
+)
+_ENDS_AS_A_HOST = re.compile(
+    r"(HOSTS?|HOSTNAME|ADDRS?|(?<!MAIL )(?<!FROM )ADDRESS(ES)?|UR[LI]S?|DSN|ENDPOINTS?|SERVERS?|BROKERS?"
+    r"|CONN(ECTION)? ?STR(ING)?S?( \w+)?)$"
+)
+_NAMES_A_DATABASE = re.compile(r"\b(DB|DATABASE|DATASOURCE|PG|POSTGRES|MYSQL|SQL)")
+# Wherever they stand, these mark an address as one that is called.
+_CALLED_AFTER = re.compile(
+    r"((postgres|mysql|maria|sqlserver|redis|valkey|mongo|amqp|kafka|nats|jdbc|grpc|smtp|ldap)[\w+:]*"
+    r"|(url|uri|endpoint|proxy_pass|upstream|host|addr(ess)?)s?[\"']?[=: ]+[\"']?\w*)(://)?$"
+)
+_STORE_PORT = re.compile(
+    r":(5432|3306|1433|1521|6379|6380|11211|27017|5671|5672|9092|9200|9042|2181|2379|4222)\b"
+)
+CLOUD_HOST = re.compile(r".+\.(amazonaws\.com|azure\.(com|net)|windows\.net|mongodb\.net|confluent\.cloud)")
 
 
 class Setting(NamedTuple):
     name: str  # of an environment variable, or a phrase such as "its command"
     value: str
     is_variable: bool = True
+    hidden_in: str = ""  # what holds the value, if that is not in the files
+
+    @property
+    def words(self) -> str:
+        return " ".join(re.findall(r"[A-Z0-9]+", self.name.upper())) if self.is_variable else ""
+
+    @property
+    def hides_a_host(self) -> bool:
+        """Whether its name says that it is a host to call, though its value is not known."""
+        words = self.words
+        is_call = not _NOT_A_CALL.search(words) and not _OWN_ADDRESS.search(words)
+        return bool(self.hidden_in and is_call and _ENDS_AS_A_HOST.search(words))
+
+    @property
+    def names_a_local_database(self) -> bool:
+        """A database at localhost, or at a Cloud SQL socket, is often a proxy to one that is elsewhere."""
+        is_local = re.search(r"(^|[/@(=])(localhost|127\.0\.0\.1)\b|/cloudsql/", self.value)
+        return bool(is_local and _NAMES_A_DATABASE.search(self.words) and _ENDS_AS_A_HOST.search(self.words))
 
 
 class Host(NamedTuple):
     name: str
-    is_certain: bool  # that it is a host, even if nothing in the files has this name
+    is_certain: bool  # that it is a host that is called, even if nothing in the files has this name
 
 
 def hosts_in(setting: Setting) -> Iterator[Host]:
-    words = " ".join(re.findall(r"[A-Z0-9]+", setting.name.upper())) if setting.is_variable else ""
+    words = setting.words
     if _NOT_A_CALL.search(words):
         return
-    value = setting.value.lower()
+    value = _LOCAL_FILE.sub("", setting.value.lower())
     if not setting.is_variable:
         value = re.sub(r"(?m)^[ \t]*#.*", "", value)
     value = _CREDENTIALS.sub("", value) if "@" in value else value
-    is_host_setting = bool(_NAMES_A_HOST.search(words))
-    found = [Host(match[match.lastindex or 0], is_host_setting) for match in _ADDRESSES.finditer(value)]
-    found += [Host(name, False) for name in _NAMED_HOST.findall(value)]
     is_another_thing = _ANOTHER_THING.search(words) and not re.search(r"(HOST|SERVER|SERVICE) ?NAME$", words)
+    is_host_setting = bool(_NAMES_A_HOST.search(words) or _ENDS_AS_A_HOST.search(words))
+    found = []
+    for match in _ADDRESSES.finditer(value):
+        name, (start, end) = match[match.lastindex or 0], match.span(match.lastindex or 0)
+        is_marked = _CALLED_AFTER.search(value, max(0, start - 40), start) or _STORE_PORT.match(value, end)
+        is_whole_address = setting.is_variable and not is_another_thing and (match[1] or _is_dotted(name))
+        found.append(Host(name, bool(is_host_setting or is_marked or is_whole_address)))
+    found += [Host(name, is_host_setting or _is_dotted(name)) for name in _NAMED_HOST.findall(value)]
     if setting.is_variable and not is_another_thing:
         entries = [entry.strip(" \"'[]").partition("/")[0] for entry in value.split(",")]
-        is_certain = bool(re.search(r"(HOST|HOSTNAME|ADDR|ADDRESS)$", words))
-        found += [Host(entry, is_certain) for entry in entries if re.fullmatch(_HOST, entry)]
-    yield from (
-        host._replace(name=host.name.rstrip(".")) for host in found if not _LOCAL.fullmatch(host.name)
-    )
+        is_bare_host = bool(re.search(r"(HOSTS?|HOSTNAME|ADDR|ADDRESS|SERVERS|BROKERS)$", words))
+        found += [
+            Host(entry, is_bare_host or (is_host_setting and _is_dotted(entry)))
+            for entry in entries
+            if re.fullmatch(_HOST, entry)
+        ]
+    is_own = _OWN_ADDRESS.search(words)
+    for name, is_certain in found:
+        if not _LOCAL.fullmatch(name := name.rstrip(".")):
+            yield Host(name, not is_own and (is_certain or bool(CLOUD_HOST.fullmatch(name))))
+
+
+def _is_dotted(name: str) -> bool:
+    """Whether it has the form of a domain or of an IP address, and not that of a version or a file."""
+    is_file = re.search(r"\.(js|py|rb|sh|jar|conf|ini|json|ya?ml|toml|xml|crt|pem|key|log|port|host)$", name)
+    return not is_file and bool(re.fullmatch(r"[\w.-]+\.[a-z]{2,}|\d+(\.\d+){3}", name))

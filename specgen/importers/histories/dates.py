@@ -24,6 +24,7 @@ _ZONE_SUFFIX = re.compile(
 )
 _CLOCK = re.compile(r"(?i)\d:\d\d|\d ?[ap]\.?m\b")
 _DAY_THEN_CLOCK = re.compile(r"(?i)(?P<day>[^:]*\d),? +(?:at )?(?P<clock>\d\d?:[\d:.]+ ?(?:[ap]m)?)")
+_END_OF_DAY = re.compile(r"(?<=[ T])24(?=:00(:00(\.0+)?)?(?![\d:.]))")
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\.(\d+))?|([12]\d{9})(\d{3}|\d{6}|\d{9})(?:\.0+)?")
 _SPREADSHEET_SERIAL = re.compile(r"[3-6]\d{4}([.,]\d+)?")
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30)
@@ -101,15 +102,22 @@ class DateReader:
         self.zone, self.order = zone, order
         self.has_assumed_utc = False
 
-    def instant(self, text: str, zone: tzinfo | None = None, days_later: int = 0) -> Instant:
-        """`zone` is that of the date's column or row, which comes before the reader's own."""
-        moment = self._moment(text if text.isascii() else unicodedata.normalize("NFKC", text))
+    def instant(self, text: str, zone: tzinfo | None = None, days_later: int = 0, fold: int = 0) -> Instant:
+        """`zone` is that of the date's column or row, which comes before the reader's own.
+
+        With a `fold` of 1, a time that comes twice when the clocks go back is the later one.
+        """
+        text = text if text.isascii() else unicodedata.normalize("NFKC", text)
+        if "24:00" in text and (earlier := _END_OF_DAY.sub("00", text)) != text:
+            text, days_later = earlier, days_later + 1
+        moment = self._moment(text)
         if moment.year not in _YEARS:
             raise BadDate(f"is in the year {moment.year}; correct it")
         if moment.tzinfo is None:
             self.has_assumed_utc |= not (zone or self.zone)
             moment = moment.replace(tzinfo=zone or self.zone or UTC)
-        return instant_of(moment + timedelta(days_later) if days_later else moment)
+        moment = moment + timedelta(days_later) if days_later else moment
+        return instant_of(moment.replace(fold=1) if fold else moment)
 
     def _moment(self, text: str) -> datetime:
         if unix := _UNIX_TIME.fullmatch(text):

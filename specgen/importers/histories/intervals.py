@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from heapq import heappop, heappush
 from itertools import pairwise
 from typing import TypeAlias
@@ -28,10 +28,10 @@ def moment_of(instant: Instant) -> datetime:
     return _EPOCH + instant * _MICROSECOND
 
 
-def span_text(start: Instant, end: Instant) -> str:
+def span_text(start: Instant, end: Instant, zone: tzinfo | None = None) -> str:
     """Name a period by its days, or if it is short, by its minutes."""
-    form = "%Y-%m-%d" if end - start >= 3 * DAY else "%Y-%m-%d %H:%M UTC"
-    return f"{moment_of(start):{form}} to {moment_of(end):{form}}"
+    form = "%Y-%m-%d" if end - start >= 3 * DAY else "%Y-%m-%d %H:%M %Z"
+    return " to ".join(format(moment_of(each).astimezone(zone or UTC), form) for each in (start, end))
 
 
 def merged(intervals: Iterable[Interval]) -> list[Interval]:

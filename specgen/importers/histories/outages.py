@@ -1,11 +1,13 @@
 """From a history's records to each component's outages, by the same rules for every format."""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import UTC, tzinfo
 from functools import cached_property
 from typing import NamedTuple
 
+from specgen.importers.histories.cautions import cautions, disbelief, questions
 from specgen.importers.histories.impact import Impact
 from specgen.importers.histories.intervals import (
     HOUR,
@@ -13,15 +15,14 @@ from specgen.importers.histories.intervals import (
     Interval,
     at_largest_share,
     clipped,
-    gaps_between,
     merged,
+    moment_of,
     span_text,
     total_length,
     without,
 )
 from specgen.importers.histories.records import History, HistorySettings, Record
 from specgen.importers.names import clean_name, unused_name
-from specgen.support.formats import counted, duration
 from specgen.support.messages import quoted
 
 
@@ -35,6 +36,7 @@ class Timeline:
     is_sampled: bool
     is_whole_file: bool = False
     partial: list[Hit] | None = None  # the records behind `down`, if some hit only a share of the users
+    zone: tzinfo | None = None  # in which to give its dates
 
     def pooled_with(self, other: "Timeline") -> "Timeline":
         return Timeline(
@@ -44,7 +46,17 @@ class Timeline:
             self.is_sampled and other.is_sampled,
             self.is_whole_file and other.is_whole_file,
             self.hits + other.hits if self.partial or other.partial else None,
+            self.zone,
         )
+
+    def outside(self, holes: list[Interval]) -> "Timeline":
+        """Return what is left of the outages when the holes, which must be merged, are cut out."""
+        if not holes:
+            return self
+        partial = self.partial and [
+            (*rest, share) for start, end, share in self.hits for rest in without([(start, end)], holes)
+        ]
+        return replace(self, down=without(self.down, holes), partial=partial)
 
     @cached_property
     def hits(self) -> list[Hit]:
@@ -84,11 +96,12 @@ class CountedHistory(NamedTuple):
     whole: Timeline
     timelines: dict[str, Timeline]  # by name, that of the whole file first
     notes: list[str]
+    doubts: list[str]  # questions that must be answered before the figures can be trusted
 
 
 def count_outages(history: History, settings: HistorySettings) -> CountedHistory:
     period = _period(history, settings)
-    dropped = Counter[str]()
+    dropped: dict[str, list[Record]] = defaultdict(list)
     kept: list[Record] = []
     everything: list[Interval] = []
     down: dict[str, list[Interval]] = {name: [] for name in history.watched or ()}
@@ -101,7 +114,7 @@ def count_outages(history: History, settings: HistorySettings) -> CountedHistory
         share = settings.share_of(record)
         reason = _reason_to_drop(record, settings.min_impact, is_in_period=bool(cut))
         if reason := reason or (None if share else "hitting no user"):
-            dropped[reason] += 1
+            dropped[reason].append(record)
             continue
         kept.append(record)
         everything += cut
@@ -109,27 +122,31 @@ def count_outages(history: History, settings: HistorySettings) -> CountedHistory
             down[name] += cut
         for owner in (None, *record.components) if is_weighed else ():
             hits[owner].append((*cut[0], share))
-    files, is_sampled = (history.file.name,), bool(history.watched)
+    files, is_sampled, zone = (history.file.name,), bool(history.watched), settings.zone
     watched = {name: clipped(history.watched[name], period) if history.watched else [period] for name in down}
     timelines = {
-        name: Timeline(watched[name], merged(down[name]), files, is_sampled, partial=hits.get(name))
+        name: Timeline(watched[name], merged(down[name]), files, is_sampled, False, hits.get(name), zone)
         for name in down
         if watched[name]
     }
     all_watched = merged(each for own in watched.values() for each in own) if history.watched else [period]
     if not all_watched:
         raise history.file.error(
-            1, f"no sample lies in the period, {span_text(*period)}; check --from and --to"
+            1, f"no sample lies in the period, {span_text(*period, zone)}; check --from and --to"
         )
     known = merged(without(all_watched, history.gaps) + everything)
-    whole = Timeline(known, merged(everything), files, is_sampled, is_whole_file=True, partial=hits.get(None))
-    notes = [*history.notes, *_cautions(history, settings, period, kept)]
+    whole = Timeline(known, merged(everything), files, is_sampled, True, hits.get(None), zone)
+    notes = [*history.notes, *cautions(history, settings, period, kept, dropped)]
+    doubts = [*history.doubts, *questions(history, settings, period, dropped)]
+    lengths = {"the whole history": (whole.outage_hours, total_length(whole.watched))}
+    lengths |= {quoted(n): (each.outage_hours, total_length(each.watched)) for n, each in timelines.items()}
+    doubts[:0] = disbelief(history, lengths)
     name = clean_name(settings.name or history.file.stem) or "history"
     if name in timelines and timelines[name].down != whole.down:
         taken, name = name, unused_name(f"{name}-all", timelines)
         notes.append(f"{quoted(taken)} is one of its components, so the whole file is called {quoted(name)}.")
-    records = len(history.records)
-    return CountedHistory(files[0], period, records, dict(dropped), whole, {name: whole} | timelines, notes)
+    counts, timelines = {reason: len(each) for reason, each in dropped.items()}, {name: whole} | timelines
+    return CountedHistory(files[0], period, len(history.records), counts, whole, timelines, notes, doubts)
 
 
 def _reason_to_drop(record: Record, min_impact: Impact, is_in_period: bool) -> str | None:
@@ -150,6 +167,7 @@ def _period(history: History, settings: HistorySettings) -> Interval:
         sound = [record for record in history.records if record.end is None or record.end > record.start]
         starts = tuple(record.start for record in sound)
         ends = tuple(record.end for record in sound if record.end is not None)
+        ends += (history.known_until,) if history.known_until else ()
     start = min(starts, default=None) if settings.start is None else settings.start
     end = max(ends, default=None) if settings.end is None else settings.end
     if start is None or end is None:
@@ -157,44 +175,10 @@ def _period(history: History, settings: HistorySettings) -> Interval:
         raise history.file.error(1, text)
     if end <= start:
         raise history.file.error(1, "all of the history lies outside the period; check --from and --to")
+    for record in history.records if settings.end is None else ():
+        counts = record.impact is None or record.impact >= settings.min_impact
+        if counts and record.end is None and record.start >= end:
+            since = f"{moment_of(record.start).astimezone(settings.zone or UTC):%Y-%m-%d %H:%M}"
+            text = f"the outage that began at {since} is still open, and nothing in the file is later"
+            raise history.file.error(record.line, f"{text}; pass --to with the time of the export")
     return start, end
-
-
-def _cautions(history: History, settings: HistorySettings, period: Interval, kept: list[Record]) -> list[str]:
-    """Return what may make the figures mislead, although every rule was followed."""
-    if history.watched:
-        missing = duration(total_length(clipped(history.gaps, period)) / HOUR)
-        text = f"Samples are missing for {missing}. That time counts as neither uptime nor downtime."
-        return [text] if clipped(history.gaps, period) else []
-    notes = []
-    if open_starts := [record.start for record in history.records if record.end is None]:
-        longest = max((period[1] - record.start for record in kept if record.end is None), default=0)
-        effect = f", which is up to {duration(longest / HOUR)}" if longest else "; --to sets that end"
-        subject = f"{counted(len(open_starts), 'record has', 'records have')} no end"
-        notes.append(f"{subject}. An open record runs to the end of the period{effect}.")
-    unnamed = sum(not record.components for record in kept)
-    if unnamed and any(record.components for record in history.records):
-        subject = counted(unnamed, "record names", "records name")
-        notes.append(f"{subject} no component, so the single components may look better than they were.")
-    unrated = sum(record.impact is None for record in kept)
-    if unrated and settings.min_impact > Impact.MINOR:
-        notes.append(f"--min-impact kept {counted(unrated, 'record')} with no known impact.")
-    first = min((record.start for record in history.records), default=period[0])
-    if history.has_only_latest and period[0] < first:
-        notes.append(
-            f"The feed holds only the latest incidents, so {span_text(period[0], first)} counts as uptime "
-            "although nothing is known of it. Pass a later --from."
-        )
-    return notes + _long_silence(history, period)
-
-
-def _long_silence(history: History, period: Interval) -> list[str]:
-    """Warn of a long stretch with no records. A mistyped year would add uptime that never was."""
-    spans = clipped(((record.start, record.end or period[1]) for record in history.records), period)
-    if history.records and not spans:
-        return ["No record lies in the period. Check that the file covers it."]
-    silences = gaps_between(merged([*spans, (period[0], period[0]), (period[1], period[1])]))
-    start, end = max(silences, key=lambda gap: gap[1] - gap[0], default=(0, 0))
-    if len(spans) < 10 or end - start < (period[1] - period[0]) / 2:
-        return []
-    return [f"There is no record from {span_text(start, end)}, which counts as uptime. Check the dates."]

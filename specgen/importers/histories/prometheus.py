@@ -27,6 +27,12 @@ class _Series(NamedTuple):
     samples: dict[Instant, bool]  # whether it was up
 
 
+class _Sample(NamedTuple):
+    time: Instant
+    is_up: bool
+    step: int  # of the answer that it came in
+
+
 def is_prometheus(document: Any) -> bool:
     if isinstance(document, list):  # as promtool prints it
         return bool(document) and isinstance(value_at(document[0], "metric"), dict)
@@ -34,58 +40,76 @@ def is_prometheus(document: Any) -> bool:
 
 
 def read_prometheus(documents: list[Any], file: InputFile, settings: HistorySettings) -> History:
-    all_series = _all_series(documents, file)
-    spacings = [[later - earlier for earlier, later in pairwise(sorted(each.samples))] for each in all_series]
-    distinct = {spacing for each in spacings for spacing in each}
-    if not distinct:
+    history, answers = History(file), [_series_in(document, file) for document in documents]
+    history.suspects = "that the query gives 1 for up and 0 for down"
+    steps = [_steps(answer) for answer in answers]
+    known = sorted({step for each in steps for step in each if step})
+    if not known:
         raise file.error(1, "no series has two samples; check the query, and its start, end and step")
-    # A range query puts all samples on one grid. Raw samples follow each target's own scrape interval.
-    shortest = min(distinct)
-    is_on_grid = all(spacing % shortest == 0 for spacing in distinct) and shortest >= SECOND
-    history = History(file)
+    by_labels: dict[str, tuple[dict[str, str], list[_Sample]]] = {}
+    for answer, own_steps in zip(answers, steps, strict=True):
+        for series, step in zip(answer, own_steps, strict=True):
+            _, samples = by_labels.setdefault(json.dumps(series.labels, sort_keys=True), (series.labels, []))
+            samples += (_Sample(time, is_up, step or known[0]) for time, is_up in series.samples.items())
     watched: dict[str, list[Interval]] = {}
-    names = _names(all_series, settings.columns.get("component"), file)
-    for name, series, own_spacings in zip(names, all_series, spacings, strict=True):
-        step = shortest if is_on_grid or not own_spacings else median_low(own_spacings)
-        covered = _covered(series, step)
-        for start, end in merged(interval for interval in covered if not series.samples[interval[0]]):
+    names = _names([labels for labels, _ in by_labels.values()], settings.columns.get("component"), file)
+    for name, (_, samples) in zip(names, by_labels.values(), strict=True):
+        covered = _covered(samples)
+        for start, end in merged(interval for interval, is_up in covered if not is_up):
             history.add(Record(start, end, (name,)))
-        watched.setdefault(name, []).extend(merged(covered))
+        watched.setdefault(name, []).extend(merged(interval for interval, _ in covered))
     history.watched = {name: merged(intervals) for name, intervals in watched.items()}
     history.gaps = merged(gap for intervals in history.watched.values() for gap in gaps_between(intervals))
-    if is_on_grid:
-        step_text = formats.duration(shortest / HOUR)
-        history.notes.append(f"The samples are {step_text} apart, so a shorter outage may have been missed.")
+    apart = "up to " * (len(known) > 1) + formats.duration(known[-1] / HOUR)
+    history.notes.append(f"The samples are {apart} apart, so a shorter outage may have been missed.")
     if len(watched) < len(names):
         history.notes.append("A component with several series counts as down when any one of them is.")
+    warnings = [text_at(each) for document in documents for each in list_at(document, "warnings")]
+    warnings += ["it is partial"] * any(value_at(document, "isPartial") for document in documents)
+    if warnings:
+        history.doubts.append(f"Is the answer complete? The server warned: {quoted(warnings[0], 200)}.")
     return history
 
 
-def _covered(series: _Series, step: int) -> list[Interval]:
-    """A sample lasts until the next, allowing for a late scrape, or else for one step."""
-    times = sorted(series.samples)
+def _steps(answer: list[_Series]) -> list[int | None]:
+    """Return the step of each series in one answer, or None where a single sample does not show it."""
+    spacings = [[later - earlier for earlier, later in pairwise(sorted(each.samples))] for each in answer]
+    distinct = {spacing for each in spacings for spacing in each}
+    shortest = min(distinct, default=None)
+    # A range query puts all samples on one grid. Raw samples follow each target's own scrape interval.
+    is_on_grid = shortest and shortest >= SECOND and all(spacing % shortest == 0 for spacing in distinct)
+    return [shortest if is_on_grid or not each else median_low(each) for each in spacings]
+
+
+def _covered(samples: list[_Sample]) -> list[tuple[Interval, bool]]:
+    """A sample lasts until the next, allowing for a late scrape, or else for one step.
+
+    Of two at the same time, the one with the shorter step counts, and else the one that is down.
+    """
+    ordered = sorted(samples, key=lambda each: (each.time, -each.step, not each.is_up))
+    following = [each.time for each in ordered[1:]] + [ordered[-1].time + ordered[-1].step]
     return [
-        (time, following if following - time < 1.5 * step else time + step)
-        for time, following in pairwise([*times, times[-1] + step])
+        ((time, after if after - time < 1.5 * step else time + step), is_up)
+        for (time, is_up, step), after in zip(ordered, following, strict=True)
+        if after > time
     ]
 
 
-def _all_series(documents: list[Any], file: InputFile) -> list[_Series]:
-    by_labels: dict[str, _Series] = {}
-    for document in documents:
-        if text_at(document, "errorType"):
-            raise file.error(1, f"Prometheus refused the query: {quoted(text_at(document, 'error'), 200)}")
-        for result in document if isinstance(document, list) else list_at(document, "data", "result"):
-            labels = {key: text_at(value) for key, value in mapping_at(result, "metric").items()}
-            if not list_at(result, "values"):
-                raise file.error(1, "this is the result of an instant query; save one of api/v1/query_range")
-            if not re.fullmatch(_MEANS_UP, metric := labels.get("__name__", "up")):
-                text = f"the metric {quoted(metric)} may not mean up by 1 and down by 0; {_REMEDY}"
-                raise file.error(file.line_of(json.dumps(metric)), text)
-            series = by_labels.setdefault(json.dumps(labels, sort_keys=True), _Series(labels, {}))
-            for sample in list_at(result, "values"):
-                _add_sample(series, sample, file)
-    return [series for series in by_labels.values() if series.samples]
+def _series_in(document: Any, file: InputFile) -> list[_Series]:
+    if text_at(document, "errorType"):
+        raise file.error(1, f"Prometheus refused the query: {quoted(text_at(document, 'error'), 200)}")
+    found = []
+    for result in document if isinstance(document, list) else list_at(document, "data", "result"):
+        labels = {key: text_at(value) for key, value in mapping_at(result, "metric").items()}
+        if not list_at(result, "values"):
+            raise file.error(1, "this is the result of an instant query; save one of api/v1/query_range")
+        if not re.fullmatch(_MEANS_UP, metric := labels.get("__name__", "up")):
+            text = f"the metric {quoted(metric)} may not mean up by 1 and down by 0; {_REMEDY}"
+            raise file.error(file.line_of(json.dumps(metric)), text)
+        found.append(_Series(labels, {}))
+        for sample in list_at(result, "values"):
+            _add_sample(found[-1], sample, file)
+    return [series for series in found if series.samples]
 
 
 def _add_sample(series: _Series, sample: Any, file: InputFile) -> None:
@@ -101,13 +125,13 @@ def _add_sample(series: _Series, sample: Any, file: InputFile) -> None:
         raise file.error(line, text)
 
 
-def _names(all_series: list[_Series], label: str | None, file: InputFile) -> list[str]:
+def _names(all_labels: list[dict[str, str]], label: str | None, file: InputFile) -> list[str]:
     """Name each series by its job, or for a probe by its target, with more labels where needed."""
     if label:
-        if not all(each.labels.get(label) for each in all_series):
+        if not all(each.get(label) for each in all_labels):
             raise file.error(1, f"not every series has the label {quoted(label)}; name one that all have")
-        return [clean_name(each.labels[label]) for each in all_series]
-    choices = [_ever_longer_names(each.labels, file.stem) for each in all_series]
+        return [clean_name(each[label]) for each in all_labels]
+    choices = [_ever_longer_names(each, file.stem) for each in all_labels]
     uses = Counter(name for names in choices for name in set(names))
     return [next((name for name in names if uses[name] == 1), names[-1]) for names in choices]
 

@@ -16,6 +16,7 @@ class Record(NamedTuple):
     components: tuple[str, ...] = ()
     impact: Impact | None = None
     share: float | None = None  # of the users that it hit, if the file says
+    line: int = 1
 
 
 @dataclass
@@ -27,7 +28,10 @@ class History:
     # The times at which sampled data cannot tell whether every component was up.
     gaps: list[Interval] = field(default_factory=list)
     has_only_latest: bool = False  # the feed has cut off older records
+    known_until: Instant | None = None  # the latest time at which an open record is known to have been open
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # questions about readings that may hide downtime
+    suspects: str = "what the file holds"  # what to check if the result is hard to believe
 
     def add(self, record: Record) -> None:
         if len(self.records) == limits.RECORDS:

@@ -19,9 +19,10 @@ _PLAIN_WORDS: dict[str, Any] = {"<<": _MERGE, **dict.fromkeys(("", "~", "null", 
 class YamlMapping(dict[str, Any]):
     """A mapping that knows the line on which it begins."""
 
-    __slots__ = ("line", "replaced_keys")
+    __slots__ = ("line", "removed_keys", "replaced_keys")
     line: int
-    replaced_keys: tuple[str, ...]  # those that Compose's `!override` or `!reset` marks
+    replaced_keys: list[str]  # those that Compose's `!override` marks
+    removed_keys: list[str]  # those that its `!reset` marks, which the mapping does not hold
 
 
 def json_documents(file: InputFile) -> list[Any]:
@@ -57,18 +58,18 @@ def _syntax_error(file: InputFile, line: int, problem: str | None) -> SpecError:
 def _built(file: InputFile) -> list[Any]:
     """Build from the parser's events, which needs no recursion and lets aliases be counted."""
     children: list[Any] = []
-    replaced: list[int] = []
-    stack: list[tuple[Any, list[Any], list[int], int]] = []
+    tags: dict[int, str] = {}
+    stack: list[tuple[Any, list[Any], dict[int, str], int]] = []
     anchors: dict[str, tuple[Any, int]] = {}
     values = 0
     event: Any
     for event in iter(_LOADER(file.text).get_event, None):
         line, values_before = event.start_mark.line + 1, values
         if getattr(event, "tag", None) in ("!override", "!reset"):
-            replaced.append(len(children))
+            tags[len(children)] = event.tag
         if isinstance(event, yaml.CollectionStartEvent):
-            stack.append((event, children, replaced, values))
-            children, replaced = [], []
+            stack.append((event, children, tags, values))
+            children, tags = [], {}
             if len(stack) > limits.YAML_DEPTH:
                 raise file.error(line, f"the nesting is over the limit of {limits.YAML_DEPTH} levels")
             continue
@@ -83,10 +84,10 @@ def _built(file: InputFile) -> list[Any]:
             value = event.value if event.style else _PLAIN_WORDS.get(event.value, event.value)
             values += 1 + len(event.value) // 100
         elif isinstance(event, yaml.CollectionEndEvent):
-            inner, inner_replaced = children, replaced
-            event, children, replaced, values_before = stack.pop()
+            inner, inner_tags = children, tags
+            event, children, tags, values_before = stack.pop()
             is_mapping = isinstance(event, yaml.MappingStartEvent)
-            value = _mapping(inner, inner_replaced, event.start_mark.line + 1, file) if is_mapping else inner
+            value = _mapping(inner, inner_tags, event.start_mark.line + 1, file) if is_mapping else inner
             values += 1
         else:
             continue
@@ -99,9 +100,12 @@ def _built(file: InputFile) -> list[Any]:
     return children
 
 
-def _mapping(children: list[Any], replaced: list[int], line: int, file: InputFile) -> YamlMapping:
+def _mapping(children: list[Any], tags: dict[int, str], line: int, file: InputFile) -> YamlMapping:
     mapping = YamlMapping()
-    mapping.line, mapping.replaced_keys = line, tuple(children[index - 1] for index in replaced)
+    mapping.line = line
+    marked = {children[index - 1]: tag for index, tag in tags.items() if isinstance(children[index - 1], str)}
+    mapping.replaced_keys = [key for key, tag in marked.items() if tag == "!override"]
+    mapping.removed_keys = [key for key, tag in marked.items() if tag == "!reset"]
     for key, value in zip(children[::2], children[1::2], strict=True):
         if isinstance(key, list | dict):
             raise _syntax_error(file, line, "a template's placeholder was not filled in")
@@ -114,6 +118,8 @@ def _mapping(children: list[Any], replaced: list[int], line: int, file: InputFil
             raise file.error(line, "two objects run into each other here; put a line with '---' between them")
         else:
             mapping[key or "null"] = value
+    for key in mapping.removed_keys:
+        mapping.pop(key, None)
     return mapping
 
 
@@ -121,7 +127,12 @@ def line_of(node: Any, file: InputFile) -> int:
     """JSON keeps no positions, so there the line is that of the node's id or name."""
     if isinstance(node, YamlMapping):
         return node.line
-    label = text_at(node, "id") or text_at(node, "name") or text_at(node, "metadata", "name")
+    label = (
+        text_at(node, "address")
+        or text_at(node, "id")
+        or text_at(node, "name")
+        or text_at(node, "metadata", "name")
+    )
     return file.line_of(json.dumps(label)) if label else 1
 
 
@@ -150,6 +161,14 @@ def mapping_at(node: Any, *keys: str) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
+def values_along(node: Any, path: str) -> list[Any]:
+    """Return all that lies under a path such as `pools.size`, through any lists on the way."""
+    found = [node]
+    for key in path.split("."):
+        found = [value for each in found for value in list_at(each, key) if value is not None]
+    return found
+
+
 def all_text(node: Any) -> str:
     """Return every scalar within a node, one on each line."""
     found, pending = [], [node]
@@ -168,8 +187,8 @@ def overlaid(base: Any, overlay: Any, depth: int = 0) -> Any:
         return base + overlay
     if not (isinstance(base, dict) and isinstance(overlay, dict)) or depth > limits.YAML_DEPTH:
         return overlay
-    replaced = getattr(overlay, "replaced_keys", ())
-    return base | {
+    replaced, removed = getattr(overlay, "replaced_keys", ()), getattr(overlay, "removed_keys", ())
+    return {key: value for key, value in base.items() if key not in removed} | {
         key: value if key in replaced else overlaid(base.get(key), value, depth + 1)
         for key, value in overlay.items()
         if value is not None or key in replaced or key not in base

@@ -13,6 +13,11 @@ from specgen.importers import limits
 from specgen.spec.source import STANDARD_INPUT
 from specgen.support.messages import Location, SpecError, UsageError, error_at, printable, quoted
 
+CONVERT_TERRAFORM = (
+    "run 'terraform plan -out plan.tfplan' and 'terraform show -json plan.tfplan > plan.json', "
+    "and import plan.json"
+)
+
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it begins with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,7 +56,7 @@ class InputFile(NamedTuple):
         return self.text.count("\n", 0, max(0, self.text.find(fragment))) + 1
 
 
-def read_input(path: str, encoding: str | None) -> InputFile:
+def read_input(path: str, encoding: str | None, *, may_be_empty: bool = False) -> InputFile:
     file = InputFile(path, "", [])
     _check_encoding(encoding)
     try:
@@ -62,15 +67,21 @@ def read_input(path: str, encoding: str | None) -> InputFile:
                 data = stream.read(limits.FILE_BYTES + 1)
     except OSError as error:
         remedy = "name the files in it" if Path(path).is_dir() else "check the path"
+        remedy = CONVERT_TERRAFORM if Path(path).is_dir() and any(Path(path).glob("*.tf")) else remedy
         raise file.error(1, f"cannot read the file ({error.strerror}); {remedy}") from error
     if len(data) > limits.FILE_BYTES:
         raise file.error(1, f"the file is over the limit of {limits.FILE_BYTES // 10**6} MB; split it")
+    if data.startswith(b"PK") and b"tfplan" in data[:200]:
+        name = "plan.tfplan" if path == STANDARD_INPUT else file.name
+        raise file.error(
+            1, f"this is a binary plan; run 'terraform show -json {name} > plan.json', and import that"
+        )
     for start, problem in _OTHER_FORMATS.items():
         if data.startswith(start):
             raise file.error(1, f"the file {problem}")
     text = _decoded(data, encoding, file).removeprefix("\ufeff").rstrip("\x1a")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "")
-    if not text.strip():
+    if not (text.strip() or may_be_empty):
         raise file.error(1, "the file is empty; export it again")
     if fenced := re.fullmatch(r"(?s)(\s*)```[\w ]*(\n.*\n)```\s*", text):
         text = fenced[1] + fenced[2]

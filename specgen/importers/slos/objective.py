@@ -11,6 +11,8 @@ from specgen.support.messages import quoted
 _LATENCY_WORDS = r"(?i)latenc|response[ _-]?time|\bslow|\bfast|\bp(50|75|9\d+)\b|\d ?(ms|milliseconds?)\b"
 _AVAILABILITY_WORDS = r"(?i)availab|error|uptime|success"
 _LATENCY_QUERY = r"(?i)\ble ?=|histogram_(quantile|fraction)|_bucket\b|[/_.]latency\b(?![_.]count)"
+# The last bucket of a histogram, and its count, count every request however long it took.
+_ALL_REQUESTS = r"""(?i)(?<![\w:])[\w:]+(_count\b| ?\{[^{}]*\ble ?=~? ?\\?["'](\\*\+)?inf\\?["'])"""
 
 
 class Objective(NamedTuple):
@@ -19,6 +21,7 @@ class Objective(NamedTuple):
     percent: Decimal
     is_latency: bool
     source: str
+    indicator: str  # what it measures. Of several objectives for one indicator, only the weakest counts.
 
 
 def percent_at(node: Any, key: str, file: InputFile, *, is_fraction: bool = False) -> Decimal:
@@ -36,6 +39,7 @@ def percent_at(node: Any, key: str, file: InputFile, *, is_fraction: bool = Fals
 
 def is_about_latency(names: str, description: str, queries: str) -> bool:
     """Neither Sloth nor OpenSLO has a field for it. The query is the surest sign, then the name."""
+    queries = re.sub(_ALL_REQUESTS, "", queries)
     if re.search(_LATENCY_QUERY, queries) or re.search(_LATENCY_WORDS, names):
         return True
     return not re.search(_AVAILABILITY_WORDS, names) and bool(re.search(_LATENCY_WORDS, description))

@@ -40,6 +40,7 @@ def _sloth(document: Any, file: InputFile) -> Iterator[Objective]:
             percent_at(slo, "objective", file),
             is_about_latency(name, text_at(slo, "description"), all_text(value_at(slo, "sli"))),
             f"Sloth objective in {file.name}",
+            all_text(value_at(slo, "sli")),
         )
 
 
@@ -65,6 +66,7 @@ def _open_slo(document: Any, indicators: dict[str, Any], file: InputFile) -> Ite
             ),
             is_about_latency(" ".join(names), text_at(spec, "description"), queries),
             f"OpenSLO objective in {file.name}",
+            queries.strip() or text_at(objective, "indicatorRef") or text_at(spec, "indicatorRef"),
         )
 
 
@@ -76,7 +78,8 @@ def _pyrra(document: Any, file: InputFile) -> Objective:
     # Pyrra has no field for the service, but names such as `checkout-errors` are its custom.
     service = name.removesuffix("-errors").removesuffix("-availability")
     percent = percent_at(spec or document, "target", file)
-    return Objective(name, service, percent, is_latency, f"Pyrra objective in {file.name}")
+    indicator = all_text(value_at(spec, "indicator"))
+    return Objective(name, service, percent, is_latency, f"Pyrra objective in {file.name}", indicator)
 
 
 def _name(document: Any) -> str:

@@ -23,10 +23,12 @@ def findings_json(findings: Findings) -> dict[str, Any]:
     ]
     workloads = {
         name: {
-            "replicas": each.replicas,
+            "replicas": each.copies,
             "need": each.need,
-            "zones": each.zones,
+            "zones": len(set(each.places)) or int(each.kind != "managed"),
+            "zone_names": list(dict.fromkeys(each.places)),
             "depends_on": [*each.depends_on],
+            "optional": [*each.optional],
         }
         for name, each in (findings.draft.workloads if findings.draft else {}).items()
     }
@@ -35,7 +37,9 @@ def findings_json(findings: Findings) -> dict[str, Any]:
         "histories": histories,
         "fail_together": [each._asdict() for each in findings.coincidences],
         "workloads": workloads,
-        "notes": findings.notes,
+        # A script that shows only the notes must not miss what is graver than they are.
+        "notes": [*findings.notes, *findings.questions],
+        "open_questions": findings.questions,
     }
 
 

@@ -1,15 +1,13 @@
 """A draft spec, from workloads and whatever figures were found for them."""
 
-import re
-from string import ascii_lowercase
-
+from specgen.importers.deployments.images import Scheme
 from specgen.importers.deployments.workloads import Workload
 from specgen.importers.findings import Draft, Findings
 from specgen.importers.histories.estimates import Measurement
 from specgen.importers.names import unused_name
 from specgen.importers.writing.figures import measured_lines, promised_lines
-from specgen.importers.writing.yaml_text import comment, flow_list, heading, scalar
-from specgen.support.messages import listed, printable
+from specgen.importers.writing.yaml_text import comment, flow_list, heading, open_questions, scalar
+from specgen.support.messages import printable
 
 # For each anchor: what it stands for, and its figures.
 _ASSUMPTIONS = {
@@ -20,6 +18,18 @@ _ASSUMPTIONS = {
     "stateful": (
         "one copy of a workload that keeps data",
         ["mtbf: {value: 180d, low: 45d, high: 720d}", "mttr: {value: 30min, low: 10min, high: 2h}"],
+    ),
+    "machine": (
+        "one virtual machine",
+        ["mtbf: {value: 180d, low: 60d, high: 720d}", "mttr: {value: 30min, low: 5min, high: 4h}"],
+    ),
+    "managed": (
+        "a service that the cloud provider runs, such as a queue or a load balancer",
+        ["mtbf: {value: 1y, low: 120d, high: 3y}", "mttr: {value: 1h, low: 20min, high: 4h}"],
+    ),
+    "outside": (
+        "a host of which the files tell nothing",
+        ["mtbf: {value: 60d, low: 20d, high: 1y}", "mttr: {value: 1h, low: 15min, high: 4h}"],
     ),
     "zone": (
         "an availability zone",
@@ -38,7 +48,12 @@ _ASSUMPTIONS = {
         ["mode: active-standby", "time: {value: 60s, low: 20s, high: 5min}"],
     ),
 }
-_TELEMETRY = re.compile(r"(?i)otel|otlp|jaeger|zipkin|tracing|statsd|metrics|sentry")
+_WHY_NEED: dict[Scheme, str] = {
+    "any": "Guess: one copy is enough.",
+    "standby": "Guess: any copy can take over, with all data.",
+    "majority": "Guess: the copies vote, so a majority is needed.",
+    "sharded": "Guess: each copy holds a part of the data, so at most one may be lost.",
+}
 
 
 def draft_yaml(draft: Draft, findings: Findings) -> str:
@@ -49,31 +64,35 @@ class _Writer:
     def __init__(self, draft: Draft, findings: Findings) -> None:
         self.draft, self.findings = draft, findings
         self.anchors: set[str] = set()
-        self.taken = set(draft.workloads)
+        self.taken = {*draft.workloads, draft.unattributed or ""}
         # Figures from a history or an SLO are those of the whole service, with its replicas and its zones.
         assumed = [each for name, each in draft.workloads.items() if name not in draft.figures]
-        self.replicated = [each for each in assumed if each.replicas > 1]
+        self.replicated = [each for each in assumed if each.replicas * each.shards > 1]
         self.block_names = {each.name: self._new_name(f"{each.name}-replicas") for each in self.replicated}
-        self.has_unspread = any(each.kind == "workload" and each.zones == 1 for each in assumed)
-        self.place_kind = "zone" if draft.platform == "Kubernetes" else "host"
-        count = max([int(self.has_unspread), *(each.zones for each in self.replicated)])
-        suffixes = [f"-{letter}" for letter in ascii_lowercase[:count]] if count > 1 else [""] * count
-        self.places = [self._new_name(self.place_kind + suffix) for suffix in suffixes]
+        self.has_unspread = any(each.is_in_default_place and each.name in draft.required for each in assumed)
+        places = [draft.default_place] * self.has_unspread + [
+            place for each in assumed for place in each.places
+        ]
+        self.places = {place: self._new_name(place) for place in sorted(set(places))}
 
     def text(self) -> str:
         workloads = self.draft.workloads.values()
-        components = [line for each in workloads if each.kind != "choice" for line in self._component(each)]
-        if len(self.places) > 1:
-            components.append(f"  # Guess: the cluster has {len(self.places)} zones.")
-        components += [f"  {scalar(place)}: {self._alias(self.place_kind)}" for place in self.places]
+        components = [line for each in workloads if each.kind != "group" for line in self._component(each)]
+        if name := self.draft.unattributed:
+            figures = measured_lines(self.findings.measurements[name], None)
+            components += ["  # The downtime in the history that matches no workload.", f"  {scalar(name)}:"]
+            components += [f"    {line}" for line in figures]
+        for place, name in self.places.items():
+            components.append(f"  {scalar(name)}: {self._alias('host' if place == 'host' else 'zone')}")
         blocks = [line for each in self.replicated for line in self._replicas(each)]
-        blocks += [line for each in workloads if each.kind == "choice" for line in self._choice(each)]
+        blocks += [line for each in workloads if each.kind == "group" for line in self._group(each)]
         introduction = (
             f"A draft from {self.draft.platform} files, written by `specgen import`. Check each guess."
         )
         sections = [
             heading(introduction, self.findings.notes),
             [f"title: {scalar(self.draft.title)}"],
+            open_questions(self.findings.questions),
             self._assumptions(),
             ["components:", *components],
             ["blocks:", *blocks] if blocks else [],
@@ -109,15 +128,9 @@ class _Writer:
         return lines
 
     def _component(self, workload: Workload) -> list[str]:
-        remarks = list(workload.remarks)
-        if workload.unknown_hosts:
-            remarks.append(
-                f"Add what it needs from outside these files: see {listed(workload.unknown_hosts)}."
-            )
-        figures = self.draft.figures.get(workload.name)
+        remarks, figures = list(workload.remarks), self.draft.figures.get(workload.name)
         if figures is None:
-            alias = self._alias("stateful" if workload.is_stateful else "stateless")
-            body = [f"<<: {alias}"]
+            body = [f"<<: {self._alias(workload.kind)}"]
         elif isinstance(figures, Measurement):
             body = measured_lines(figures, self.findings.usual_mttr)
         else:
@@ -127,48 +140,62 @@ class _Writer:
                 f"Its figures are for the service as a whole, so they cover its {workload.replicas} replicas."
             )
         lines = [line for remark in remarks for line in comment(remark, 2)]
-        if figures is None and not workload.depends_on:
-            return [*lines, f"  {scalar(workload.name)}: {alias}"]
+        places = workload.places if figures is None and len(workload.places) == 1 else []
+        needs = [f"  - {scalar(self.places[place])}" for place in places] + self._links(workload.depends_on)
+        body += ["depends_on:", *needs] if needs else []
+        body += ["optional:", *self._links(workload.optional)] if workload.optional else []
+        if figures is None and len(body) == 1:
+            return [*lines, f"  {scalar(workload.name)}: {self._alias(workload.kind)}"]
+        return [*lines, f"  {scalar(workload.name)}:", *(f"    {line}" for line in body)]
+
+    def _links(self, reasons: dict[str, str]) -> list[str]:
         return [
-            *lines,
-            f"  {scalar(workload.name)}:",
-            *(f"    {line}" for line in body + self._needs(workload)),
+            f"  - {scalar(self._whole(name))}" + (f"  # from {printable(why)}" if why != name else "")
+            for name, why in reasons.items()
         ]
 
-    def _needs(self, workload: Workload) -> list[str]:
-        lines = ["depends_on:"] if workload.depends_on else []
-        for name, reason in workload.depends_on.items():
-            doubt = "; remove it if it is only telemetry" if _TELEMETRY.search(f"{name} {reason}") else ""
-            lines.append(f"  - {scalar(self._whole(name))}  # {printable(f'from {reason}{doubt}')}")
+    def _redundancy(self, workload: Workload) -> list[str]:
+        lines = [f"need: {workload.need}"] if workload.need > 1 else []
+        if lines and workload.scheme == "majority":
+            lines = ["need: majority"]
+        if workload.need < workload.copies:
+            lines.append(f"failover: {self._alias('rerouting' if workload.scheme == 'any' else 'takeover')}")
         return lines
 
     def _replicas(self, workload: Workload) -> list[str]:
         body = [f"replicas: {workload.replicas}", f"of: {scalar(workload.name)}"]
-        body += [f"need: {workload.need}"] if workload.need > 1 else []
-        body += [f"across: {flow_list(self.places[: workload.zones])}"] if workload.zones > 1 else []
-        if workload.need < workload.replicas:
-            body.append(f"failover: {self._alias('takeover' if workload.is_stateful else 'rerouting')}")
-        guesses = comment(" ".join([f"Guess: {workload.why_need}.", *workload.guesses]), 2)
-        return [*guesses, f"  {scalar(self._whole(workload.name))}:", *(f"    {line}" for line in body)]
+        if len(workload.places) > 1:
+            body.append(f"across: {flow_list(self.places[place] for place in workload.places)}")
+        body += self._redundancy(workload)
+        if workload.kind == "managed":
+            body.append("common_cause: 25%  # Guess: the provider's own faults hit all zones at once.")
+        if workload.shards > 1:
+            shard = ["of:", *(f"  {line}" for line in body)] if workload.replicas > 1 else body[1:2]
+            body = [f"replicas: {workload.shards}  # shards", f"need: {workload.shards}", *shard]
+        return self._block(self._whole(workload.name), workload, body)
 
-    def _choice(self, service: Workload) -> list[str]:
-        members = [self._whole(name) for name in service.depends_on]
-        lines = [
-            "  # Guess: any one of the workloads behind this Service is enough.",
-            f"  {scalar(service.name)}:",
-        ]
-        if len(members) == 1:
-            return [*lines, f"    series: {flow_list(members)}"]
-        return [*lines, f"    parallel: {flow_list(members)}", f"    failover: {self._alias('rerouting')}"]
+    def _group(self, group: Workload) -> list[str]:
+        members = flow_list(self._whole(name) for name in group.depends_on)
+        if len(group.depends_on) == 1:
+            return [f"  {scalar(group.name)}: {{series: {members}}}"]
+        return self._block(group.name, group, [f"parallel: {members}", *self._redundancy(group)])
+
+    def _block(self, name: str, workload: Workload, body: list[str]) -> list[str]:
+        guesses = comment(" ".join([_WHY_NEED[workload.scheme], *workload.guesses]), 2)
+        return [*guesses, f"  {scalar(name)}:", *(f"    {line}" for line in body)]
 
     def _architecture(self) -> list[str]:
-        lines = ["architectures:", "  current:", "    series:"]
-        if not self.draft.are_entries_chosen:
-            text = "Guess: users need all that nothing calls. Remove any tools, or pass --entry."
-            lines += comment(text, 6)
-        lines += [f"      - {scalar(self._whole(name))}" for name in self.draft.entries]
+        draft, lines = self.draft, ["architectures:", "  current:", "    series:"]
+        if not draft.are_entries_chosen:
+            lines += comment(
+                "Guess: users need all that nothing calls. Remove any tools, or pass --entry.", 6
+            )
+        needed = [self._whole(name) for name in draft.entries if name in draft.required]
+        lines += [f"      - {scalar(name)}" for name in (*needed, draft.unattributed) if name]
         if self.has_unspread:
-            what = "all that is not sure to be spread runs in one zone"
-            guess = what if self.place_kind == "zone" else "all containers run on one machine"
-            lines.append(f"      - {scalar(self.places[0])}  # Guess: {guess}.")
+            guess = "all that is not sure to be spread runs in one zone"
+            guess = "all containers run on one machine" if draft.default_place == "host" else guess
+            lines.append(f"      - {scalar(self.places[draft.default_place])}  # Guess: {guess}.")
+        if optional := [self._whole(name) for name in draft.entries if name not in draft.required]:
+            lines += ["    optional:", *(f"      - {scalar(name)}" for name in optional)]
         return lines

@@ -17,7 +17,7 @@ def measured_lines(measurement: Measurement, usual_mttr: Range | None) -> list[s
     """`usual_mttr` is that of the other outages in the same files, for a component that had none."""
     timeline, mtbf = measurement.timeline, measurement.mtbf
     assert mtbf
-    period = span_text(timeline.watched[0][0], timeline.watched[-1][1])
+    period = span_text(timeline.watched[0][0], timeline.watched[-1][1], timeline.zone)
     source = f"{', '.join(timeline.files)}, {period}, {counted(measurement.outages, 'outage')}"
     if measurement.mttr:
         mtbf_text, mttr_text = range_text(mtbf), range_text(measurement.mttr)

@@ -39,3 +39,20 @@ def comment(text: str, indent: int = 0, *, is_item: bool = False) -> list[str]:
 
 def heading(introduction: str, notes: Iterable[str]) -> list[str]:
     return [*comment(introduction), *(line for note in notes for line in comment(note, is_item=True))]
+
+
+def open_questions(questions: Iterable[str]) -> list[str]:
+    lines = [
+        "# Each question is a warning, and marks the document as a draft. Delete it once it is answered.",
+        "open_questions:",
+    ]
+    for question in questions:
+        text = " ".join(printable(question).split())
+        lines += [
+            "  - >-",
+            *(
+                f"    {line}"
+                for line in textwrap.wrap(text, WIDTH - 4, break_long_words=False, break_on_hyphens=False)
+            ),
+        ]
+    return lines

@@ -218,7 +218,8 @@ def _settings(spec: Spec) -> list[str]:
         None if limit is None else f"Greatest allowed chance of missing a window: {formats.share(limit, 3)}.",
         None if hourly is None else f"An hour of downtime costs {formats.money(hourly, spec.currency)}.",
         *costs,
-        *(f"{each}." for each in other_values("file", spec, *_WORDED_SPEC_KEYS)),
+        f"Open questions: {len(spec.open_questions)}, under Warnings." if spec.open_questions else None,
+        *(f"{each}." for each in other_values("file", spec, *_WORDED_SPEC_KEYS, "open_questions")),
         *(
             f"{labels_of(spec).short_title(each)}: {value}."
             for each in spec.architectures.values()

@@ -38,7 +38,7 @@ def architecture_view(
         short_title=prose.title(analysis, 40),
         is_proposed=architecture.name == spec.proposed,
         description=architecture.description,
-        tone=tables.tone(analysis.passes),
+        tone=tables.tone(None if analysis.passes and analysis.model.spec.open_questions else analysis.passes),
         verdict=" ".join(
             sentences(prose.verdict(analysis), prose.sampling(analysis), prose.copied_fixed(analysis))
         ),

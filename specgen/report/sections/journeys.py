@@ -61,6 +61,8 @@ def table(analysis: Analysis, most: int) -> Table:
         )
         if check.meets_target and check.is_too_risky:
             verdict = Cell("✗ too risky", "bad", verdict.note)
+        elif check.passes and analysis.model.spec.open_questions:
+            verdict = Cell("draft", note=verdict.note)
         title = analysis.model.architecture.journeys[name].title
         label = Cell(labels[name], note=formats.short(title, 32) if title and not is_brief else "")
         rows.append(

@@ -23,6 +23,8 @@ def _decision(subject: Subject) -> str | None:
     focus, title = subject.focus, prose.title(subject.focus)
     if doubt := subject.doubt(focus):
         return f"Do not approve {title} on the model's figures alone. {doubt}"
+    if focus.passes is not False and focus.model.spec.open_questions:
+        return f"Do not approve {title} yet. Answer the open questions first, which are listed as warnings."
     if focus.passes is None:
         best = min(subject.analyses, key=lambda each: each.metrics.unavailability)
         choice = (

@@ -32,11 +32,11 @@ def verdict_cell(analysis: Analysis) -> Cell:
         return Cell("✗ misses" if missed else "✗ too risky", "bad", where)
     if broken := judgement.broken_scenarios:
         return Cell("✗ fails", "bad", formats.counted(len(broken), "scenario"))
-    return (
-        Cell("✗ too risky", "bad", note)
-        if analysis.is_too_risky
-        else tables.verdict_cell(analysis.passes, note)
-    )
+    if analysis.is_too_risky:
+        return Cell("✗ too risky", "bad", note)
+    if analysis.passes and analysis.model.spec.open_questions:
+        return Cell("draft", tables.tone(None), note)
+    return tables.verdict_cell(analysis.passes, note)
 
 
 def _part_in_doubt(simulated: "SimulationResult") -> str | None:

@@ -38,6 +38,7 @@ def summary(subject: Subject) -> Summary:
         )
     )
     headline, *details = tables.sentences(
+        _draft(explanation.spec.open_questions),
         _count_of_misses(results, has_scenarios=bool(explanation.spec.scenarios)),
         *_verdict_in_parts(focus),
         *doubts[:_MOST_DOUBTS],
@@ -56,8 +57,12 @@ def summary(subject: Subject) -> Summary:
     )
     most = 4 if has_room else 3
     changes, heading = _changes(focus, most)
+    is_unsure = None in results or doubts or explanation.spec.open_questions
+    details[1:1] = [
+        f"The first question: {formats.short(q, 300)}" for q in explanation.spec.open_questions[:1]
+    ]
     return Summary(
-        tables.tone(False if False in results else None if None in results or doubts else True),
+        tables.tone(False if False in results else None if is_unsure else True),
         headline,
         details,
         prose.title(focus, 34),
@@ -71,6 +76,11 @@ def summary(subject: Subject) -> Summary:
         if focus.metrics.journeys
         else None,
     )
+
+
+def _draft(questions: Sequence[str]) -> str | None:
+    count = formats.counted(len(questions), "open question")
+    return f"This is a draft, and no verdict: its figures rest on {count}." if questions else None
 
 
 def _verdict_in_parts(focus: Analysis) -> list[str]:
@@ -107,7 +117,9 @@ def _figures(focus: Analysis) -> list[Figure]:
     ]
     if target and target.unavailability:
         used = formats.share(down / target.unavailability, formats.digits_to_tell(down, target))
-        figures.append(Figure(used, "of allowed downtime used", tables.tone(focus.meets_own_target)))
+        is_draft = focus.meets_own_target and focus.model.spec.open_questions
+        tone = tables.tone(None if is_draft else focus.meets_own_target)
+        figures.append(Figure(used, "of allowed downtime used", tone))
     if metrics.mttr_hours is not None and not formats.is_too_small(down):
         every = formats.duration(metrics.mtbf_hours, 2)
         whose = "which any one user meets " * focus.model.design.tells_users_apart

@@ -15,6 +15,7 @@ from specgen.support.messages import SpecError, did_you_mean, listed, quoted
 _SAMPLE_ROWS = 500
 _BLANKS = {"", "n a", "na", "null", "nil", "nan", "nat", "none", "tbd", "unknown", "0001 01 01t00 00 00z"}
 _STILL_OPEN = {"ongoing", "open", "active", "unresolved", "not resolved", "still open", "in progress"}
+_STILL_OPEN |= {"problem", "firing", "triggered", "investigating", "identified"}
 
 
 class Columns(NamedTuple):

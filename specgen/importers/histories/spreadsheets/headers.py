@@ -23,7 +23,8 @@ _NAMES = {
     "applications, app, product, products, monitor, check, business service, configuration item, cmdb ci, "
     "ci, resource, host, hostname, server, asset, device, entity, komponente, dienst, servicio, composant",
     "impact": "impact, severity, sev, customer impact, priority, criticality, urgency, level, schweregrad",
-    "kind": "type, kind, category, issue type, event, status, state, classification",
+    "kind": "type, kind, category, issue type, event, status, state, classification, result, health, "
+    "up, is up, success, available, status text",
     "planned": "planned, is planned, scheduled, is scheduled, maintenance, is maintenance, "
     "planned maintenance",
     "zone": "timezone, zone, tz",

@@ -46,7 +46,12 @@ class LengthReader:
             raise BadValue(f"could be {readings}; pass --duration-unit h or --duration-unit min")
         if not re.search(r"\d", text):
             raise BadValue("is not a duration; write one such as 90 or 1h 30m, or leave it empty")
-        return float(durations.hours(text[:100].lower()) * HOUR)
+        # Some monitors write months as M, and others write all units in capitals.
+        text = re.sub(r"(?<=\d) ?M(?= ?\d+ ?[wdh])|(?<=\dy )(\d+)M\b", r"\1mo", text[:100])
+        if (bare := re.fullmatch(r"([\d.]+) ?M", text)) and self.unit != durations.UNITS["min"]:
+            remedy = f"write {bare[1]}mo, or pass --duration-unit min"
+            raise BadValue(f"could be {bare[1]} months or {bare[1]} minutes; {remedy}")
+        return float(durations.hours(text.lower()) * HOUR)
 
     def _number(self, text: str) -> float:
         mark = _decimal_mark(text)

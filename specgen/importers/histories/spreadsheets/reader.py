@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from specgen.importers.histories import dates
-from specgen.importers.histories.impact import keyword
+from specgen.importers.histories.impact import Impact, keyword
 from specgen.importers.histories.intervals import SECOND, Instant
 from specgen.importers.histories.records import History, HistorySettings, Record
 from specgen.importers.histories.spreadsheets import headers
@@ -17,7 +17,7 @@ from specgen.importers.histories.spreadsheets.columns import (
     without_midnight,
 )
 from specgen.importers.histories.spreadsheets.components import names_by_cell
-from specgen.importers.histories.spreadsheets.impacts import ImpactReader
+from specgen.importers.histories.spreadsheets.impacts import ImpactReader, rows_of_uptime
 from specgen.importers.histories.spreadsheets.lengths import LengthReader
 from specgen.importers.histories.spreadsheets.rows import split_rows
 from specgen.importers.histories.spreadsheets.table import Row, Table
@@ -56,18 +56,42 @@ class _Reader:
         self.lengths = LengthReader(lengths, unit, table.separator)
         cells = (row.cells[index] for row in self.rows for index in columns.component)
         self.names = names_by_cell(cells, self._header(columns.component[:1]), self.history.notes)
-        self.impacts = ImpactReader(table, columns, self.rows)
+        self.impacts = ImpactReader(table, columns)
         self.lines_that_disagree: list[int] = []
 
     def read(self) -> History:
         for row in self.rows:
             start = self._instant(row, self.columns.start, _text(row, self.columns.start))
             names = (name for index in self.columns.component for name in self.names[row.cells[index]])
-            self.history.add(
-                Record(start, self._end(row, start), tuple(names), self.impacts.impact(row), self._share(row))
-            )
+            end, impact = self._end(row, start), self.impacts.impact(row)
+            self.history.add(Record(start, end, tuple(names), impact, self._share(row), row.line))
         self.history.notes[:0] = self._notes()
+        for index in dict.fromkeys([*self.columns.kind, *self.columns.impact]):
+            self._drop_uptime(index)
+        self.history.suspects = self._suspects()
         return self.history
+
+    def _drop_uptime(self, index: int) -> None:
+        records, states = self.history.records, [row.cells[index] for row in self.rows]
+        up = rows_of_uptime(states, records, has_ends=bool(self.columns.end))
+        for row in up:
+            records[row] = records[row]._replace(impact=Impact.INFORMATIONAL)
+        if up:
+            words, column = listed(dict.fromkeys(states[row] for row in up)), quoted(self._header([index]))
+            self.history.notes.append(f"A row with {words} under {column} is uptime, and does not count.")
+            if not all(keyword(states[row]).isalpha() for row in up):
+                self.history.doubts.append(f"Does {words} under {column} mean up? It was read so.")
+
+    def _suspects(self) -> str:
+        """Name the columns that give the lengths, and those with so few values that they may be a state."""
+        columns, rows = self.columns, self.rows[:500]
+        used = {*columns.start, *columns.end, *columns.duration, *columns.component}
+        others = [index for index in range(len(self.table.header.cells)) if index not in used]
+        states = [i for i in others if i in columns.kind or 1 < len({row.cells[i] for row in rows}) <= 3]
+        text = f"the column {quoted(self._header(columns.end or columns.duration))}, which gave the lengths"
+        if states:
+            text += f", and whether {listed(self._header([i]) for i in states)} marks rows that are no outage"
+        return text
 
     def _share(self, row: Row) -> float | None:
         if not self.columns.share or is_blank(text := _text(row, self.columns.share)):
@@ -94,7 +118,9 @@ class _Reader:
             row, index = next((row, i) for row in self.rows for i in indices if row.cells[i] == doubt.text)
             raise self._error(row, [index], doubt) from doubt
 
-    def _instant(self, row: Row, indices: list[int], text: str, days_later: int = 0) -> Instant:
+    def _instant(
+        self, row: Row, indices: list[int], text: str, days_later: int = 0, fold: int = 0
+    ) -> Instant:
         zone = self.zones[indices[-1]] or self.zones[indices[0]]
         stated = _text(row, self.columns.zone[:1])
         if stated and not (zone := zone or zone_named(stated)):
@@ -102,7 +128,7 @@ class _Reader:
                 row, self.columns.zone[:1], "is not a time zone; write one such as Europe/Berlin"
             )
         try:
-            return self.dates.instant(text, zone, days_later)
+            return self.dates.instant(text, zone, days_later, fold)
         except dates.BadDate as why:
             raise self._error(row, indices, why) from why
 
@@ -119,23 +145,30 @@ class _Reader:
                 if end > start and abs(end - start - length) > _ROUNDING + 0.05 * length:
                     self.lines_that_disagree.append(row.line)
             return end
-        if says_open(end_text) or says_open(length_text):
+        states = [row.cells[index] for index in columns.kind]
+        if says_open(length_text) or (says_open(end_text) and not has_length):
             return None
         if has_length:
             try:
-                return start + self.lengths.length(length_text)
+                end = start + self.lengths.length(length_text)
             except BadValue as why:
                 raise self._error(row, columns.duration, why) from why
-        states = [row.cells[index] for index in columns.kind]
+            if not columns.end or not any(map(says_open, (end_text, *states))):
+                return end
+            # The duration of an open record is only its length so far.
+            self.history.known_until = max(end, self.history.known_until or end)
+            return None
         is_closed = any(keyword(state) in _CLOSED for state in states)
         return None if any(map(says_open, states)) or (columns.end and not is_closed) else start
 
     def _stated_end(self, row: Row, text: str, start: Instant) -> Instant:
-        if not is_time_of_day(text):
-            return self._instant(row, self.columns.end, text)
-        day = re.split(r"[ T,]+\d\d?:\d\d", row.cells[self.columns.start[0]])[0]
-        end = self._instant(row, self.columns.end, f"{day} {text}")
-        return end if end >= start else self._instant(row, self.columns.end, f"{day} {text}", days_later=1)
+        if is_clock := is_time_of_day(text):
+            day = re.split(r"[ T,]+\d\d?:\d\d", row.cells[self.columns.start[0]])[0]
+            text = f"{day} {text}"
+        end = self._instant(row, self.columns.end, text)
+        if end <= start:  # the clocks may have gone back
+            end = self._instant(row, self.columns.end, text, fold=1)
+        return self._instant(row, self.columns.end, text, days_later=1) if is_clock and end < start else end
 
     def _notes(self) -> Iterator[str]:
         roles = {
@@ -152,6 +185,11 @@ class _Reader:
             yield (
                 f"In {counted(len(lines), 'row')}, first on line {lines[0]}, the duration is not the time "
                 "from start to end. The end was used; --duration-column uses the duration."
+            )
+        if lines := self.impacts.lines_kept_as_severe:
+            yield (
+                f"In {counted(len(lines), 'row')}, first on line {lines[0]}, maintenance has a major impact "
+                "or worse. That counts as an outage, unless the row says that it was planned."
             )
         if self.impacts.unknown:
             yield f"Records with an impact that is not understood all count: {listed(self.impacts.unknown)}."

@@ -1,16 +1,36 @@
 import gc
+import os
 import textwrap
 from typing import NamedTuple
 
+import jinja2
 import pytest
 
 from specgen.cli import main
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each core already has a process of tests
 
 
 def pytest_collection_finish():
     """Keep the collector from searching thousands of collected tests again and again."""
     gc.freeze()
     gc.set_threshold(100_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def templates_compiled_once():
+    """Every document has its own Jinja environment, and would compile the same templates again."""
+    compile_template, compiled = jinja2.Environment.compile, {}
+
+    def once(environment, source, *where):
+        key = (source, environment.globals.get("is_html"), *where)
+        if key not in compiled:
+            compiled[key] = compile_template(environment, source, *where)
+        return compiled[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(jinja2.Environment, "compile", once)
+        yield
 
 
 class Run(NamedTuple):

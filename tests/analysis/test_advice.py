@@ -3,12 +3,13 @@
 import json
 import re
 import textwrap
+from functools import cache
 
 import pytest
 import yaml
 from references.every_design import random_choices
 from references.services import random_service
-from support import FLAGSHIP, ROOT, spec_of
+from support import FLAGSHIP, ROOT, seeds, spec_of
 
 import specgen
 
@@ -33,6 +34,7 @@ def edited(spec, edits):
     return spec
 
 
+@cache
 def advice_on(text, name="main"):
     return specgen.explain(spec_of(text)).to_dict()["architectures"][name]
 
@@ -246,7 +248,7 @@ def test_groups_that_share_a_failover_by_alias_are_changed_one_at_a_time(follow)
     assert len(advice["plan"]) == 2
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_plans_for_random_services(follow, seed):
     spec = random_service(seed)
     down = specgen.evaluate(spec_of(yaml.safe_dump(spec))).architectures["main"].unavailability

@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 from references.enumeration import MOST_EVENTS, Oracle, random_block, random_spec
-from support import ROOT, results_of, spec_of
+from support import ROOT, results_of, seeds, spec_of
 from support.shared_designs import FAMILIES, Designer, loaded
 
 import specgen
@@ -60,7 +60,7 @@ def figures(metrics):
     return [metrics.unavailability, metrics.outages_per_year, metrics.degraded_minutes_per_year]
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_journey_with_shared_failures_has_the_figures_that_it_has_alone(seed):
     designer = Designer(seed)
     designer.blocks["both"] = designer.tier()

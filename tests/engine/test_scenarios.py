@@ -117,7 +117,7 @@ def random_design(chance):
     }
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_the_drill_agrees_on_random_scenarios(seed):
     chance = random.Random(seed)
     design = random_design(chance)

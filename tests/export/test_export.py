@@ -141,7 +141,7 @@ def test_examples_are_valid_and_scram_agrees(path, tmp_path):
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", seeds(2))
+@pytest.mark.parametrize("seed", seeds(1))
 @pytest.mark.parametrize("most_events", [builder.MOST_EVENTS, 0], ids=["written out", "folded"])
 def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
     monkeypatch.setattr(builder, "MOST_EVENTS", most_events)

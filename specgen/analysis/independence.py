@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Group, Parallel, Part, Replicas, Series, Unit, members_of
+from specgen.design.networks import cut_diagram
+from specgen.design.parts import Group, Network, Parallel, Part, Replicas, Series, Unit, members_of
 from specgen.engine.formulas.solving import repair_queues
 from specgen.engine.steady_state import SteadyState, any_down, at_least_down, copies_down
 from specgen.support.recursion import Recursive, unwind
@@ -36,6 +37,11 @@ def assuming_independence(design: Design) -> float:
                 )
             case Series() | Parallel():
                 return at_least_down(part.stated.spares + 1, members)
+            case Network():
+                chances = cut_diagram(part.graph).values(
+                    0.0, 1.0, lambda n, a, b: members[n].down * a + members[n].up * b
+                )
+                return SteadyState(chances[-1], 1 - chances[-1], 0.0)
             case Replicas():
                 return _replicas(part, members[0], (yield of_parts(part.places)))
         assert_never(part)

@@ -12,7 +12,8 @@ from typing import assert_never
 
 from specgen.analysis import effort
 from specgen.design.design import Design
-from specgen.design.parts import Parallel, Part, Replicas, Scope, Series, Unit, needed_by
+from specgen.design.networks import cut_diagram
+from specgen.design.parts import Network, Parallel, Part, Replicas, Scope, Series, Unit, needed_by
 from specgen.engine.losses.walk import LostCopies
 from specgen.support.recursion import Recursive, unwind
 
@@ -81,10 +82,13 @@ class Margins:
             case Unit():
                 is_lost = part in self._struck or (has_loss and part is self._loss.part)
                 own = 0.0 if is_lost else 1.0 if part.stated.figures.unavailability else math.inf
-            case Series() | Parallel():
+            case Series() | Parallel() | Network():
                 for member in part.members:
                     costs.append((yield self._used(member, lost, has_loss=has_loss)))
                 own = sum(sorted(costs)[: part.stated.spares + 1])
+                if isinstance(part, Network):
+                    own = cut_diagram(part.graph).cheapest_cut(costs)
+                    self._visits += len(cut_diagram(part.graph).decisions) // 20
             case Replicas():
                 own = yield self._of_replicas(part, lost, has_loss=has_loss)
             case _:

@@ -6,12 +6,23 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from specgen.design.design import Design, resolve
-from specgen.design.parts import Group, Part, Replicas, Unit, members_of, needed_by, parts_under, places_of
+from specgen.design.networks import TooDense, cut_diagram
+from specgen.design.parts import (
+    Group,
+    Network,
+    Part,
+    Replicas,
+    Unit,
+    members_of,
+    needed_by,
+    parts_under,
+    places_of,
+)
 from specgen.design.resolver import too_large
 from specgen.design.timetables import Timetable
 from specgen.spec.choices import choices_in
 from specgen.spec.labels import journeys_named
-from specgen.spec.types import Incident, Spec
+from specgen.spec.types import Block, Incident, Spec
 from specgen.support import limits
 from specgen.support.formats import duration
 from specgen.support.messages import Message, SpecError, quoted, warning_at
@@ -35,8 +46,23 @@ def check(design: Design) -> None:
             for group in crewed
             if (fault := next(_crew_faults(group, uses), None))
         ]
+    for block in (part.stated for part in design.parts if isinstance(part, Network)):
+        errors += _too_dense(block)
     if errors:
         raise SpecError(errors)
+
+
+def _too_dense(network: Block) -> Iterator[Message]:
+    assert network.graph
+    try:
+        cut_diagram(network.graph)
+    except TooDense:
+        text = (
+            f"this network is too dense to solve: its {len(network.graph.links):,} links between "
+            f"{len(network.graph.nodes):,} nodes need over {limits.NETWORK_STATES:,} states; make its best "
+            "connected core one node, or split it into networks in series"
+        )
+        yield Message(network.location, text)
 
 
 def _fits(timetable: Timetable) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
 
 from specgen.design.roles import Roles
+from specgen.spec.graphs import Graph
 from specgen.spec.types import Block, Component
 
 Item: TypeAlias = Component | Block
@@ -83,15 +84,22 @@ class Replicas(_Part):
         return range(place, self.stated.size if among is None else among, len(self.places) or 1)
 
 
+@dataclass(eq=False, repr=False)
+class Network(_Part):
+    stated: Block
+    members: tuple["Part", ...]  # the links, and then the nodes that can fail
+    graph: Graph
+
+
 Group: TypeAlias = Parallel | Replicas
-Part: TypeAlias = Unit | Series | Parallel | Replicas
+Part: TypeAlias = Unit | Series | Parallel | Replicas | Network
 
 
 def members_of(part: Part) -> tuple[Part, ...]:
     match part:
         case Unit():
             return ()
-        case Series() | Parallel():
+        case Series() | Parallel() | Network():
             return part.members
         case Replicas():
             return (part.member,)

@@ -7,7 +7,7 @@ what it depends on, and any incident, is always looked up outside all copies.
 from collections.abc import Iterable
 from typing import assert_never
 
-from specgen.design.parts import Item, Parallel, Part, Replicas, Scope, Series, Unit
+from specgen.design.parts import Item, Network, Parallel, Part, Replicas, Scope, Series, Unit
 from specgen.design.roles import roles_in
 from specgen.spec.types import Architecture, Block, Component, Incident, Member, Spec
 from specgen.support import limits
@@ -80,4 +80,7 @@ class Resolver:
                 self.scopes.append(inside := Scope(scope, block))
                 member = yield self._part(block.members[0], inside)
                 return Replicas(scope, (), block, member, places, roles_in(block))
+            case "network":
+                assert block.graph
+                return Network(scope, (), block, (yield self._parts(block.members, scope)), block.graph)
         assert_never(block.kind)

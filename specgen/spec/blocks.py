@@ -1,10 +1,11 @@
-"""Reads series, groups and their failover. Nesting is followed without using Python's call stack."""
+"""Reads blocks and their failover. Nesting is followed without using Python's call stack."""
 
 from typing import Literal, get_args
 
 from specgen.spec import keywords, numbers, quantities
 from specgen.spec.choices import holding
 from specgen.spec.keywords import keyword
+from specgen.spec.networks import read_network
 from specgen.spec.problems import Problems
 from specgen.spec.record_reader import RecordReader, entries
 from specgen.spec.types import Block, Choice, Failover, Kind, Member, Quantity, Ref, majority_of
@@ -76,13 +77,18 @@ def _chosen(reader: RecordReader) -> Recursive[tuple[Member, ...]]:
 
 def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
     kind: Kind = next((each for each in get_args(Kind) if each in reader), "replicas")
+    graph = None
     if "choose" in reader:
         kind, members = "series", (yield _chosen(reader))
+    elif "links" in reader:
+        members, graph = read_network(reader)
+        kind = "network" if graph else "series"
     else:
         members = yield _members(reader, "of" if kind == "replicas" else kind)
     size, *other_sizes = _read_replicas(reader, members) if kind == "replicas" else [len(members)]
-    stated_need = None if kind == "series" else reader.value("need", keywords.need)
-    need = size if kind == "series" else _read_need(reader, stated_need, size)
+    is_group = kind in ("parallel", "replicas")
+    stated_need = reader.value("need", keywords.need) if is_group else None
+    need = _read_need(reader, stated_need, size) if is_group else size
     for other in other_sizes:
         _read_need(reader, stated_need, other)
     if kind == "parallel" and size * min(need, size - need) > limits.GROUP_STEPS:
@@ -106,6 +112,7 @@ def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
         sizes=Choice(reader.key_location("replicas"), tuple(other_sizes)) if other_sizes else None,
         states_spares="spares" in reader,
         is_implied="choose" in reader,
+        graph=graph,
         **values,
     )
     size = max([size, *other_sizes])

@@ -114,6 +114,8 @@ class Paths:
                 yield Place(item.members[0], path, item, "series")
             elif item.is_replicated:
                 yield Place(item.members[0], (*path, "of"), item, "of")
+            elif item.graph:
+                yield from (Place(member, (*path, "links"), item, "links") for member in item.members)
             else:
                 lists = {item.kind: item.members, **lists}
             lists["across"] = item.across

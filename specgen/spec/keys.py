@@ -34,6 +34,7 @@ Holds = Literal[
     "word",  # a name, a keyword or a count
     "members",  # blocks, in any order
     "placement",  # blocks whose order matters
+    "ends by link",  # the two nodes of each link of a network
     "record",  # one nested record
     "section",  # records under names that the user chooses
     "prose",  # text for readers, which changes no result and which `diff` ignores
@@ -70,6 +71,13 @@ def _repair_of(block: Any) -> str | None:
 
 def _need_of(block: Any) -> int | str | None:
     return None if not block.is_group else "majority" if block.is_majority else block.need
+
+
+def _terminals_of(block: Any) -> str | None:
+    if not (graph := block.graph):
+        return None
+    names = block.node_names
+    return "all" if graph.connects_all else _in_any_order(names[each] for each in graph.terminals)
 
 
 def _without_incidents(spec: Any) -> dict[str, Any]:
@@ -147,6 +155,9 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         _members_of("parallel", "parallel"),
         Key("replicas", "word", get=lambda block: block.size if block.is_replicated else None),
         _members_of("of", "replicas"),
+        Key("links", "ends by link", attribute="ends_of_links"),
+        Key("junctions", "word", get=lambda it: it.graph and _in_any_order(it.graph.junctions)),
+        Key("connects", "word", get=_terminals_of),
         Key("need", "word", get=_need_of),
         Key("spares", "indirect"),
         Key("repair", "word", keywords.crews, attribute="crews", get=_repair_of),

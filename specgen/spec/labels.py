@@ -140,13 +140,17 @@ class Labels:
         first = member.members[0]
         if member.is_replicated and isinstance(first, Block) and first.is_replicated and not first.name:
             return f"the outer {self._description(_first_named(member))} group"
-        if not depth:
+        if not depth and not member.graph:
             name = self._description(_first_named(member))
             return f"the {name} group" if member.is_replicated and first.name else f"{name}…"
         names = [self._description(each, depth - 1) for each in member.members[:_MOST_MEMBERS]]
         match member.kind:
             case "replicas":
                 return f"the {names[0]} group"
+            case "network":
+                assert member.graph
+                first = Ref(member.node_names[member.graph.terminals[0]], member.location)
+                return f"the network of {self._description(first)}"
             case "series":
                 joint = " + "
             case "parallel":

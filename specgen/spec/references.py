@@ -43,7 +43,7 @@ def reference_errors(spec: Spec, names_are_complete: bool) -> tuple[list[Message
     unknown = list(dict.fromkeys(ref for ref in refs if ref.name not in uses))
     cycles = _cycles(uses)
     errors = [*cycles, *(error for body in bodies for error in _name_clashes(spec, body))]
-    errors += _incident_errors(spec)
+    errors += _misuses(spec)
     if unknown and names_are_complete:
         errors += _unknown_names(spec, unknown[: limits.ERRORS + 1])
     return errors, bool(cycles)
@@ -53,17 +53,22 @@ def _is_incident(spec: Spec, member: Member) -> bool:
     return isinstance(member, Ref) and isinstance(spec.components.get(member.name), Incident)
 
 
-def _incident_errors(spec: Spec) -> Iterator[Message]:
-    if not spec.incidents:
-        return
+def _inline_blocks(spec: Spec) -> list[Block]:
     roots = [
         *(each.body for each in spec.architectures.values()),
         *spec.blocks.values(),
         *(member for each in spec.components.values() for member in _used_by(each)),
     ]
-    for member in _inline_members(roots):
-        if isinstance(member, Block):
-            yield from misused_incidents(spec, member)
+    return [member for member in _inline_members(roots) if isinstance(member, Block)]
+
+
+def _misuses(spec: Spec) -> Iterator[Message]:
+    for block in _inline_blocks(spec):
+        yield from misused_incidents(spec, block)
+        for name in block.graph.junctions if block.graph else ():
+            if name in spec.components or name in spec.blocks:
+                text = f"junction {quoted(name)} never fails, but a component or block has that name too"
+                yield Message(block.location, f"{text}; take it out of 'junctions', or rename one of them")
     for task in spec.maintenance.values():
         for ref in task.of:
             if _is_incident(spec, ref):
@@ -109,6 +114,9 @@ def _unknown_names(spec: Spec, unknown: list[Ref]) -> Iterator[Message]:
         block.members[0]: name for name, block in spec.blocks.items() if block.size == 1 and block.members
     }
     defined = dict.fromkeys([*spec.components, *spec.blocks])
+    nodes = {
+        node for each in _inline_blocks(spec) if each.graph for node in each.members[len(each.graph.links) :]
+    }
     for count, ref in enumerate(unknown):
         close = remedies.for_name(ref.name, defined if count * len(defined) < _MOST_COMPARISONS else ())
         if ref in keys and not close and (stray := remedies.for_stray_key(keyword(keys[ref]), "block")):
@@ -119,7 +127,8 @@ def _unknown_names(spec: Spec, unknown: list[Ref]) -> Iterator[Message]:
         elif ref.name in bodies and keys.get(ref) != ref.name:
             remedy = "that is an architecture; to reuse its structure, move it to 'blocks'"
         else:
-            remedy = close or "define it under 'components' or 'blocks'"
+            junction = ", or list it under 'junctions' if this node never fails" * (ref in nodes)
+            remedy = close or f"define it under 'components' or 'blocks'{junction}"
         yield Message(ref.location, f"no component or block is named {quoted(ref.name)}; {remedy}")
 
 

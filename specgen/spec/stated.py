@@ -48,6 +48,10 @@ def stated_values(record_name: RecordName, record: object, members: Sequence[Mem
             }
         elif key.holds == "figure by name":
             found |= {(key.name, name): _figure(each) for name, each in value.items()}
+        elif key.holds == "ends by link":
+            found |= {
+                (key.name, name): Stated(frozenset(e), f"[{', '.join(e)}]") for name, e in value.items()
+            }
         elif key.holds == "record" and key.record and value:
             found |= {
                 (key.name, *path): each for path, each in stated_values(key.record, value, members).items()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, assert_never
 
+from specgen.spec.graphs import Graph
 from specgen.spec.keys import Dimension, figures_in
 from specgen.spec.keywords import Measure
 from specgen.spec.keywords import Mode as Mode
@@ -49,7 +50,7 @@ class Ref(NamedTuple):
 
 
 Member: TypeAlias = "Ref | Block"
-Kind = Literal["series", "parallel", "replicas"]
+Kind = Literal["series", "parallel", "replicas", "network"]
 
 
 class Figures(NamedTuple):
@@ -201,7 +202,7 @@ def majority_of(size: int) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A series or a group. `replicas` has one entry in `members`, and `size` copies of it."""
+    """A series, a group or a network. `replicas` has one entry in `members`, and `size` copies of it."""
 
     kind: Kind
     members: tuple[Member, ...]
@@ -227,6 +228,21 @@ class Block:
     sizes: Choice[int] | None = None  # other counts of replicas
     states_spares: bool = False  # `spares` was stated, so `need` follows `size`
     is_implied: bool = False  # a series of one, where the spec has only a name or a `choose`
+    graph: Graph | None = None  # of a network
+
+    @property
+    def node_names(self) -> list[str]:
+        """The name of each node of a network, by its number."""
+        assert self.graph
+        return [*(each.name or "" for each in self.members[len(self.graph.links) :]), *self.graph.junctions]
+
+    @property
+    def ends_of_links(self) -> dict[str, list[str]]:
+        """A network's `links`, as the spec states them."""
+        names, links = (self.node_names, self.graph.links) if self.graph else ([], ())
+        return {
+            link.name or "": [names[a], names[b]] for link, (a, b) in zip(self.members, links, strict=False)
+        }
 
     def resized(self, size: int) -> "Block":
         """Return these replicas with another number of copies, as if only `replicas` had been edited."""
@@ -245,7 +261,7 @@ class Block:
     def is_group(self) -> bool:
         """Whether it has a `need`, and so can have spares, crews, a restore and a failover."""
         match self.kind:
-            case "series":
+            case "series" | "network":
                 return False
             case "parallel" | "replicas":
                 return True
@@ -255,7 +271,7 @@ class Block:
     def is_replicated(self) -> bool:
         """Whether its members are copies of the one that it lists."""
         match self.kind:
-            case "series" | "parallel":
+            case "series" | "parallel" | "network":
                 return False
             case "replicas":
                 return True

@@ -14,6 +14,8 @@ EVENTS = 30_000  # in one architecture, after like replicas are folded into one
 PARTS = 200_000  # components and blocks in one architecture, counted in the same way
 DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the native stack
 DIAGRAM_NODES = 8_000_000
+LINKS = 2_000  # in one network
+NETWORK_STATES = 300_000  # of the frontier, summed over all the links of one network
 UNLIKE_CREW_MEMBERS = 6
 MEAN_OVER_MEDIAN = 1_000  # beyond this, nearly all downtime would lie in outages that nobody has seen
 

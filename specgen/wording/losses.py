@@ -166,6 +166,8 @@ def _out_of_spares(spec: Spec, architecture: Architecture, link: Breakdown) -> s
     assert isinstance(group, Block)
     left = f"{link.members_left:,}" if link.members_left else "none"
     name = _mention(spec, architecture, group)
+    if group.graph:
+        return f"{name} without a path between the nodes that it connects"
     return f"{name} with {left} of its {formats.counted(group.size, 'member')} where it needs {group.need:,}"
 
 

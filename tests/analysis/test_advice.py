@@ -375,3 +375,22 @@ def test_the_terminal_begins_with_the_proposed_design_and_what_decides(cli):
 def test_the_api_gives_the_commands_json(cli):
     printed = json.loads(cli("explain", FLAGSHIP, "--format", "json").out)
     assert printed == specgen.explain(specgen.load(FLAGSHIP)).to_dict()
+
+
+def test_a_network_gets_second_links_and_standbys_for_its_nodes(follow):
+    advice = follow(
+        """
+        target: 99.99%
+        components:
+          a: {mtbf: 1y, mttr: 4h}
+          ab: {mtbf: 1y, mttr: 9h, cost: 5}
+        maintenance:
+          splice: {of: ab, every: 1y, takes: 1h}
+        architectures:
+          main: {links: {ab: [a, b]}, junctions: b, connects: [a, b]}
+        """
+    )
+    assert [(step["kind"], step["subject"]) for step in advice["plan"]] == [
+        ("link", "ab"),
+        ("second_copy", "a"),
+    ]

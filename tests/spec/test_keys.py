@@ -21,6 +21,7 @@ TASK = {"of": "a", "every": "1mo", "takes": "1h"}
 SCENARIO = {"lose": "a"}
 JOURNEY = {"series": "a"}
 PAIR = {"replicas": 2, "of": "a"}
+NETWORK = {"links": {"a": ["x", "y"], "b": ["y", "z"]}, "junctions": ["x", "y", "z"], "connects": "all"}
 
 # For each key: what it needs beside it, and two values that differ.
 EDITS = {
@@ -80,6 +81,8 @@ EDITS = {
         "parallel": ({}, "a", "b"),
         "replicas": (PAIR, 2, 3),
         "of": (PAIR, "a", "b"),
+        "links": (NETWORK, {"a": ["x", "y"], "b": ["y", "z"]}, {"a": ["x", "y"], "b": ["x", "z"]}),
+        "connects": (NETWORK, "all", ["x", "y"]),
         "need": (PAIR, 1, 2),
         "spares": (PAIR, 0, 1),
         "repair": (PAIR, "parallel", "sequential"),
@@ -147,7 +150,8 @@ INPUTS = [
     pytest.param(record, key, id=f"{record}.{key.name}")
     for record, table in keys.KEYS.items()
     for key in table
-    if key.holds != "prose" and key.name not in ("$schema", "version")
+    # `junctions` cannot change alone, so its test is with those of networks.
+    if key.holds != "prose" and key.name not in ("$schema", "version", "junctions")
 ]
 
 

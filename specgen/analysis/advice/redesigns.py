@@ -9,11 +9,12 @@ from typing import Any
 from specgen.analysis.advice.control import Control, is_event, made_of
 from specgen.analysis.advice.levers import Lever, Proposal
 from specgen.analysis.advice.moves import Move, move_of
-from specgen.analysis.advice.standbys import second_copy, standby_for, stated_text, unused_name
+from specgen.analysis.advice.networks import second_link
+from specgen.analysis.advice.standbys import second_copy, standby_for, stated_like, unused_name
 from specgen.analysis.choice_names import NamedChoice, named_choices
 from specgen.design.roles import roles_in
 from specgen.spec.choices import chosen
-from specgen.spec.edits import Edit, KeyPath, Paths
+from specgen.spec.edits import Edit, KeyPath, Paths, Place
 from specgen.spec.labels import name_of
 from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Choice, Component, MaintenanceTask, Ref, Spec, majority_of
@@ -51,9 +52,14 @@ def redesigns(
             continue
         if isinstance(part, Block):
             yield from _of_group(design, part, paths, control, active_groups)
+            for link in map(design.spec.resolve, part.members[: len(part.ends_of_links)]):
+                if type(link) is Component and not control.is_fixed(link) and _needs_only_names(link):
+                    path = paths.of(part)
+                    proposal = partial(second_link, design, part, path, link)
+                    yield Redesign("link", link, link.name, (*path, "links", link.name), 1, proposal)
         elif part.name in single and not control.is_given(part) and not is_event(part):
             uses = [each for each in paths.places if design.spec.resolve(each.member) is part]
-            if all(_can_take_a_pair(each.holder, each.key, control) for each in uses):
+            if all(_can_take_a_pair(each, control) for each in uses):
                 proposal = partial(second_copy, design, paths, part, uses)
                 yield Redesign("second_copy", part, part.name, paths.of(part), 1, proposal)
     for task in design.spec.tasks_of(design.architecture.body):
@@ -62,9 +68,16 @@ def redesigns(
             yield Redesign("one_at_a_time", task, task.name, paths.of(task), 1, proposal)
 
 
-def _can_take_a_pair(holder: Component | Block | None, key: str, control: Control) -> bool:
-    if isinstance(holder, Block) and key in ("of", "parallel"):
-        return False  # it is a member of a group already
+def _needs_only_names(component: Component) -> bool:
+    return all(isinstance(each, Ref) for each in component.depends_on)
+
+
+def _can_take_a_pair(use: Place, control: Control) -> bool:
+    holder = use.holder
+    if isinstance(holder, Block) and (
+        use.key in ("of", "parallel") or use.member.name in holder.ends_of_links
+    ):
+        return False  # it is a member of a group already, or a link, which gets another link beside it
     return holder is None or not control.is_fixed(holder)
 
 
@@ -119,9 +132,7 @@ def _of_group(
     if (
         zones
         and len(zones) == len(block.across) <= block.size
-        and all(
-            type(zone) is Component and all(isinstance(e, Ref) for e in zone.depends_on) for zone in zones
-        )
+        and all(type(zone) is Component and _needs_only_names(zone) for zone in zones)
         and (can_grow or len(set(zones)) < block.size)
     ):
         yield Redesign("zone", block, name, path, 1, partial(_one_more_zone, design, block, path))
@@ -248,11 +259,7 @@ def _one_more_zone(design: StatedDesign, block: Block, path: KeyPath, _: int) ->
     others = (name for each in lists if set(each) & set(names) for name in each if name not in names)
     if not (name := next((each for each in others if each in spec.components), None)):
         like, name = spec.components[names[-1]], unused_name(spec, "new-zone")
-        figures = [*like.inputs.values(), *filter(None, [like.ride_through])]
-        stated: dict[str, Any] = {each.key: stated_text(each) for each in figures}
-        stated |= {"depends_on": [each.name for each in like.depends_on]} if like.depends_on else {}
-        stated |= {"cost": f"{like.cost:.15g}"} if like.cost else {}
-        edits.insert(0, Edit("set", ("components", name), stated, block.location))
+        edits.insert(0, Edit("set", ("components", name), stated_like(like), block.location))
         design = design.defining(replace(like, name=name, optional=()))
     edits.append(Edit("set", (*path, "across"), [*names, name], block.location))
     new = replace(new, across=tuple(Ref(each, block.location) for each in [*names, name]))

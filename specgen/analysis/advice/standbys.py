@@ -11,7 +11,7 @@ from specgen.analysis.advice.levers import Proposal
 from specgen.analysis.advice.moves import move_of
 from specgen.design.roles import roles_in
 from specgen.spec.choices import holding
-from specgen.spec.edits import Edit, Paths, Place
+from specgen.spec.edits import Edit, KeyPath, Paths, Place
 from specgen.spec.keys import KEYS
 from specgen.spec.keywords import Mode
 from specgen.spec.labels import name_of
@@ -32,6 +32,15 @@ class Standby(NamedTuple):
 def stated_text(quantity: Quantity) -> str:
     """Return a figure as the spec writes it, without its range."""
     return quantity.text.rpartition(" (")[0] if quantity.bounds else quantity.text
+
+
+def stated_like(component: Component) -> dict[str, Any]:
+    """Return the keys of another component like this one, which must depend only on names."""
+    stated: dict[str, Any] = {
+        each.key: stated_text(each) for each in (*component.inputs.values(), *component.settings)
+    }
+    stated |= {"depends_on": [each.name for each in component.depends_on]} if component.depends_on else {}
+    return stated | ({"cost": f"{component.cost:.15g}"} if component.cost else {})
 
 
 def unused_name(spec: Spec, wanted: str) -> str:
@@ -105,6 +114,23 @@ def _copied(setting: Any) -> Any:
     return replace(setting) if isinstance(setting, Quantity) else setting
 
 
+def _in_place_of(use: Place, stated: Any) -> list[Edit]:
+    """A node of a network is named at the end of each of its links, and perhaps under `connects`."""
+    location, network = use.member.location, use.holder
+    if use.key != "links" or not isinstance(network, Block) or not network.graph:
+        return [Edit("set", use.path, stated, location)]
+    lists: dict[KeyPath, list[str]] = {
+        (*use.path, name): ends for name, ends in network.ends_of_links.items()
+    }
+    if not network.graph.connects_all:
+        lists[*use.path[:-1], "connects"] = [network.node_names[each] for each in network.graph.terminals]
+    return [
+        Edit("set", path, [stated if each == use.member.name else each for each in names], location)
+        for path, names in lists.items()
+        if use.member.name in names
+    ]
+
+
 def second_copy(
     design: StatedDesign, paths: Paths, component: Component, uses: Sequence[Place], _: int
 ) -> Proposal:
@@ -132,12 +158,12 @@ def second_copy(
         pair, stated = replace(pair, **standby.settings), stated | standby.stated
         assumption = standby.assumption
     member: Member = pair
-    if len(uses) > 1:  # every use must mean the same pair
+    if len(uses) > 1 or uses[0].key == "links":  # every use must mean the same pair
         member = Ref(unused_name(design.spec, f"{name}-pair"), location)
         design = design.defining(replace(pair, name=member.name))
         edits.append(Edit("set", ("blocks", member.name), stated, location))
         stated = member.name
-    edits += [Edit("set", use.path, stated, use.member.location) for use in uses]
+    edits += [edit for use in uses for edit in _in_place_of(use, stated)]
     old = {id(use.member) for use in uses}
     added = "an independent fallback" if is_provider else "a standby"
     return Proposal(

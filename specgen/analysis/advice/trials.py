@@ -25,6 +25,7 @@ from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Incident
 from specgen.support.messages import SpecError
 
+_FURTHER = 5  # times the effort, to finish a plan whose first steps had to be sampled
 _LOST_SCENARIO = 20.0  # the shortfall of a scenario that is not survived
 
 
@@ -75,11 +76,13 @@ class Trial:
         if not self._before:
             return self._base
         try:
-            if source := self._before._model_if_sampled:
+            source = self._before._model_if_sampled
+            if source and self._base.method == "sampled":
                 return source.variant(resolve(*self.design))
             # Advice is sized for the effort of the formulas, so only a few changes can be sampled instead.
-            self.is_left_out = sum(self._sampled) > effort.SAMPLED_CHANGES
-            model = solve(resolve(*self.design), "formulas" if self.is_left_out else "auto")
+            self.is_left_out = sum(self._sampled) > effort.SAMPLED_CHANGES * (_FURTHER if source else 1)
+            model = source.variant(resolve(*self.design)) if source and not self.is_left_out else None
+            model = model or solve(resolve(*self.design), "formulas" if self.is_left_out else "auto")
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None
         self.is_left_out = False

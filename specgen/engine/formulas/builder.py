@@ -9,10 +9,22 @@ from functools import partial
 from typing import NamedTuple, assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Group, Item, Parallel, Part, Replicas, Scope, Series, Unit, members_of
+from specgen.design.parts import (
+    Group,
+    Item,
+    Network,
+    Parallel,
+    Part,
+    Replicas,
+    Scope,
+    Series,
+    Unit,
+    members_of,
+)
 from specgen.design.resolver import too_large
 from specgen.engine.formulas.groups import GroupBuilder, in_series
 from specgen.engine.formulas.maintenance.runs import Runs
+from specgen.engine.formulas.networks import network_nodes
 from specgen.engine.formulas.overheads.ride_through import RideThrough
 from specgen.engine.formulas.overheads.sharing import Use, origin_of, shared_failures
 from specgen.engine.formulas.overheads.workspace import Workspace
@@ -135,6 +147,9 @@ class _Builder:
                 needs = (yield self._parts(part.needs, copy, use)) if part.needs else []
             case Series():
                 own = in_series(self._tree, (yield self._parts(part.members, copy, use)))
+                needs = yield self._parts(part.needs, copy, use)
+            case Network():
+                own = network_nodes(self._workspace, part.graph, (yield self._parts(part.members, copy, use)))
                 needs = yield self._parts(part.needs, copy, use)
             case Parallel() | Replicas():
                 own, needs = yield self._group(part, copy, use)

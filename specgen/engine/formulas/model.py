@@ -9,6 +9,8 @@ from typing import Any
 
 from specgen.design.checks import check
 from specgen.design.design import Design
+from specgen.design.networks import cut_diagram
+from specgen.design.parts import Network
 from specgen.engine.formulas.bdd.modules import TooLarge
 from specgen.engine.formulas.builder import Structure, build
 from specgen.engine.formulas.maintenance.step_changes import across_steps
@@ -183,7 +185,9 @@ class FormulaModel(Model):
 
     @property
     def effort(self) -> int:
-        return len(self.solution.computation.values) + self.solution.diagram_size // _NODES_PER_CELL
+        networks = (cut_diagram(part.graph) for part in self.design.parts if isinstance(part, Network))
+        cells = len(self.solution.computation.values) + sum(len(each.decisions) for each in networks)
+        return cells + self.solution.diagram_size // _NODES_PER_CELL
 
     def steady_state(self, node: Node) -> SteadyState:
         """Return the figures of the top, of an event, or of a node that was `wanted`."""

@@ -12,7 +12,8 @@ from operator import or_
 from typing import Literal, NamedTuple, assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Parallel, Part, Replicas, Series, Unit, members_of, places_of
+from specgen.design.networks import cut_diagram
+from specgen.design.parts import Network, Parallel, Part, Replicas, Series, Unit, members_of, places_of
 from specgen.design.roles import roles_in
 from specgen.spec.types import Block, Component, Quantity
 from specgen.support.messages import quoted
@@ -20,6 +21,7 @@ from specgen.support.recursion import Recursive, unwind
 
 MOST_ROLLED_REPLICAS = 12  # that maintenance takes out in turn, since each is then followed by itself
 _MOST_STEPS = 24  # of one task
+_MOST_DECISIONS = 500  # in the diagram of a network that maintenance goes through
 _MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
 _MOST_DOWN = 0.02  # the share of time for which a part may be down, before overheads overlap too much
 
@@ -49,6 +51,11 @@ class _Feature(Flag):
     LONG_TAIL = auto()
     SPARES = auto()
     NEST = auto()  # a group with spares among the members of another
+    NETWORK = auto()
+
+
+_OVERHEADS = _Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH
+_NETWORK_WITH_OVERHEADS = "a failover, a restore or a ride-through follows the outages of a network"
 
 
 class _Contents(NamedTuple):
@@ -80,6 +87,8 @@ def check_scope(design: Design) -> None:
                         own = _of_component(part.stated)
                     case Series():
                         own = yield contents(part.members)
+                    case Network():
+                        own = _checked_network(part, (yield contents(part.members)))
                     case Parallel() | Replicas():
                         own = _checked_group(
                             part.stated, (yield contents(members_of(part) + places_of(part)))
@@ -121,7 +130,9 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
         _Feature.NEST: group.spares and _Feature.SPARES in below,
     }
     own = reduce(or_, (feature for feature in has if has[feature]), _Feature(0))
-    overheads = (own | below) & (_Feature.RESTORE | _Feature.FAILOVER | _Feature.RIDE_THROUGH)
+    overheads = (own | below) & _OVERHEADS
+    if _Feature.NETWORK in below and own & _OVERHEADS:
+        raise NeedsSampling(_NETWORK_WITH_OVERHEADS)
     if _Feature.LONG_TAIL in below and (group.has_limited_crews or (failover and failover.is_detected_late)):
         raise NeedsSampling("outages with a long tail meet detection or limited repair crews")
     if _Feature.MAINTENANCE in below and _Feature.RESTORE in own:
@@ -139,9 +150,22 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
     return inside._replace(features=own | below)
 
 
+def _checked_network(network: Network, inside: _Contents) -> _Contents:
+    if inside.features & _OVERHEADS and _Feature.MAINTENANCE in inside.features:
+        raise NeedsSampling("maintenance meets the overheads of a network's links or nodes")
+    if (
+        _Feature.MAINTENANCE in inside.features
+        and len(cut_diagram(network.graph).decisions) > _MOST_DECISIONS
+    ):
+        raise NeedsSampling("maintenance goes through a large network")
+    return inside._replace(features=inside.features | _Feature.NETWORK | _Feature.SPARES)
+
+
 def _checked_ride_through(hidden: Quantity | None, part: _Contents) -> _Contents:
     if not hidden or not hidden.value:
         return part
+    if _Feature.NETWORK in part.features:
+        raise NeedsSampling(_NETWORK_WITH_OVERHEADS)
     if _Feature.LONG_TAIL in part.features:
         raise NeedsSampling("outages with a long tail meet a ride-through")
     if _Feature.RESTORE in part.features:

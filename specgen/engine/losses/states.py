@@ -1,4 +1,4 @@
-"""The state of one part after a loss, and the rules for a series, a group and ride-through.
+"""The state of one part after a loss, and the rules for a series, a group, a network and ride-through.
 
 The loss is at time 0, and nothing is repaired. Every failover succeeds, and hits the user.
 """
@@ -6,12 +6,12 @@ The loss is at time 0, and nothing is repaired. Every failover succeeds, and hit
 import heapq
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from specgen.design.parts import Group
+from specgen.design.parts import Group, Network
 from specgen.spec.types import Block, Component
 
 _ROUNDING = 1e-9  # of a time, so that a wait exactly as long as a ride-through vanishes
@@ -46,7 +46,7 @@ class Breakdown:
 
     part: Component | Block
     causes: tuple["Breakdown", ...] = ()  # the one that decided it comes first
-    members_left: int | None = None  # only for a group that ran out of spares
+    members_left: int | None = None  # only for a group that ran out of spares, or a network that was cut
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -108,6 +108,31 @@ def of_group(group: Group, members: Sequence[State], needs_fail_at: float) -> tu
         switches, waits = [], list(_while_no_spare_serves(block, counts))
     kept = _tidied(waits, failed_at)
     return State(failed_at, kept, breakdown, restore) if kept or breakdown else SERVING, switches
+
+
+def of_network(network: Network, members: Sequence[State]) -> State:
+    """Return a network's state. Its own dependencies are not included."""
+    hit = {position: state for position, state in enumerate(members) if state is not SERVING}
+
+    def is_cut(down: Container[State]) -> bool:
+        return network.graph.is_cut_by({position for position, state in hit.items() if state in down})
+
+    down = sorted((state for state in hit.values() if state.has_failed), key=lambda state: state.failed_at)
+    last = next((each for count, each in enumerate(down, 1) if is_cut(down[:count])), None)
+    waits = []
+    edges = {edge for state in hit.values() for wait in state.waits for edge in wait[:2]}
+    for start, end in pairwise(sorted(edges | {state.failed_at for state in down})):
+        waiting = {
+            state: wait for state in hit.values() for wait in state.waits if wait.start <= start < wait.end
+        }
+        if waiting and is_cut({*waiting, *(each for each in down if each.failed_at <= start)}):
+            waits.append(Wait(start, end, min(waiting.values(), key=lambda wait: wait.end).switch))
+    if not last:
+        return State(waits=_tidied(waits, math.inf)) if waits else SERVING
+    causes = dict.fromkeys(state.breakdown for state in (last, *down) if state.breakdown)
+    restore = max(a.restore for a in down if is_cut({b for b in down if b.restore >= a.restore}))
+    breakdown = Breakdown(network.stated, tuple(causes), len(members) - len(down))
+    return State(last.failed_at, _tidied(waits, last.failed_at), breakdown, restore)
 
 
 def of_other_users(block: Block, members: Sequence[State], state: State) -> State:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple, assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit, hits_only_some
+from specgen.design.parts import Group, Network, Parallel, Part, Replicas, Scope, Series, Unit, hits_only_some
 from specgen.engine.losses.states import (
     SERVING,
     State,
@@ -13,6 +13,7 @@ from specgen.engine.losses.states import (
     in_series,
     lost,
     of_group,
+    of_network,
     of_other_users,
     ridden_through,
 )
@@ -110,6 +111,8 @@ class Walk:
         match part:
             case Unit() | Series():
                 own = SERVING
+            case Network():
+                own = of_network(part, (yield self._members(part, copy)))
             case Parallel() | Replicas():
                 own = yield self._group(part, copy, needs)
             case _:
@@ -125,12 +128,10 @@ class Walk:
     def _group(self, group: Group, copy: _Copy, needs: Sequence[State]) -> Recursive[State]:
         if all(use in ("dependency", "optional") for use, _ in self._affected[group]):
             return SERVING
-        block, members = group.stated, list[State]()
-        if isinstance(group, Replicas):
-            members = yield self._replicas(group, copy)
-        else:
-            for member in group.members:
-                members.append((yield self._state(member, copy)) if member in self._affected else SERVING)
+        block = group.stated
+        members: list[State] = yield (
+            self._replicas(group, copy) if isinstance(group, Replicas) else self._members(group, copy)
+        )
         state, switches = of_group(group, members, min(state.failed_at for state in (SERVING, *needs)))
         self.switches |= dict.fromkeys(switches)
         if not state.has_failed and (down := sum(member.has_failed for member in members)):
@@ -139,6 +140,12 @@ class Walk:
             on_affected = sum(member is not SERVING for member in members) / len(members)
             return self._user.either(state, on_affected, of_other_users(block, members, state))
         return state
+
+    def _members(self, part: Parallel | Network, copy: _Copy) -> Recursive[list[State]]:
+        members = []
+        for member in part.members:
+            members.append((yield self._state(member, copy)) if member in self._affected else SERVING)
+        return members
 
     def _replicas(self, group: Replicas, copy: _Copy) -> Recursive[list[State]]:
         member, size = group.member, group.stated.size

@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 
 from specgen.engine.sampling.failures import RepairTimes, independent_failures, queued_failures
 from specgen.engine.sampling.groups import BlockState, Draws, Overheads, group_state
+from specgen.engine.sampling.networks import network_state
 from specgen.engine.sampling.plan import (
     FailureSource,
     GroupMembers,
     GroupStep,
     Maintenance,
+    NetworkStep,
     Plan,
     RepairQueue,
     RideThrough,
@@ -151,6 +153,10 @@ def play_out(
                 ):
                     causes.append(_by_history(began.losses, step))
             events += _size(members) * (3 if step.failover else 1) + _size(state)
+        elif isinstance(step, NetworkStep):
+            parts = [_shared(states[part], plan[part], step) for part in step.parts]
+            state = network_state(step.graph, parts)
+            events += sum(map(_size, parts)) * (2 + len(parts) // 8)
         else:
             parts = [_shared(states[part], plan[part], step) for part in step.parts]
             state = _as_members(step, parts) if isinstance(step, GroupMembers) else _in_series(parts)
@@ -174,7 +180,7 @@ def _ordered(timeline: Timeline) -> Timeline:
     return Timeline(*map(in_order, timeline)) if timeline.size else NEVER
 
 
-def _shared(state: BlockState, part: Step, user: SeriesStep | GroupMembers) -> BlockState:
+def _shared(state: BlockState, part: Step, user: Step) -> BlockState:
     """Repeat a part's state for each of the copies that share the part."""
     sharers = user.copies // (user.size if isinstance(user, GroupMembers) else 1) // part.copies
     if sharers == 1:

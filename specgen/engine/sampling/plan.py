@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
 from specgen.design.roles import Roles
+from specgen.spec.graphs import Graph
 from specgen.support.messages import Location, UsageError, listed
 
 STAND_IN_REPAIR = 1.0  # hours, for a component that states only its availability
@@ -96,6 +97,15 @@ class GroupMembers:
     size: int
 
 
+@dataclass(frozen=True)
+class NetworkStep:
+    """A network, with a part for each of its members."""
+
+    copies: int
+    parts: tuple[int, ...]
+    graph: Graph
+
+
 class FailoverTimes(NamedTuple):
     times: tuple[float, ...]  # one for all members, or one for each whose failure counts
     fault_probability: float
@@ -117,7 +127,7 @@ class GroupStep:
 
 
 Source: TypeAlias = FailureSource | RepairQueue | Maintenance
-Step: TypeAlias = Source | RideThrough | SeriesStep | GroupMembers | GroupStep
+Step: TypeAlias = Source | RideThrough | SeriesStep | GroupMembers | GroupStep | NetworkStep
 Plan: TypeAlias = tuple[Step, ...]  # the last step is the architecture
 
 
@@ -126,7 +136,7 @@ def parts_of(step: Step) -> tuple[int, ...]:
         return step.members, step.dependencies
     if isinstance(step, RideThrough):
         return (step.part,)
-    return step.parts if isinstance(step, SeriesStep | GroupMembers) else ()
+    return step.parts if isinstance(step, SeriesStep | GroupMembers | NetworkStep) else ()
 
 
 def have_same_steps(first: Plan, second: Plan) -> bool:

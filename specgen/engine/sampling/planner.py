@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import assert_never
 
 from specgen.design.design import Design
-from specgen.design.parts import Group, Parallel, Part, Replicas, Scope, Series, Unit, members_of
+from specgen.design.parts import Group, Network, Parallel, Part, Replicas, Scope, Series, Unit, members_of
 from specgen.design.timetables import Timetable
 from specgen.engine.sampling.plan import (
     STAND_IN_REPAIR,
@@ -16,6 +16,7 @@ from specgen.engine.sampling.plan import (
     GroupStep,
     Maintenance,
     MeanTimes,
+    NetworkStep,
     Plan,
     RepairQueue,
     RideThrough,
@@ -89,6 +90,9 @@ class Planner:
                 step = SeriesStep(part.copies, (own, *causes, *needs))
             case Series():
                 step = SeriesStep(part.copies, (yield self._place_all((*part.members, *part.needs))))
+            case Network():
+                own = self._add(NetworkStep(part.copies, (yield self._place_all(part.members)), part.graph))
+                step = SeriesStep(part.copies, (own, *(yield self._place_all(part.needs))))
             case Parallel() | Replicas():
                 step = yield self._group(part)
             case _:

@@ -3,12 +3,14 @@
 import math
 from typing import NamedTuple
 
+from specgen.design.networks import cut_diagram
 from specgen.engine.sampling.plan import (
     FailureSource,
     GroupMembers,
     GroupStep,
     Maintenance,
     MeanTimes,
+    NetworkStep,
     Plan,
     RepairQueue,
     RideThrough,
@@ -87,6 +89,8 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
             parts = [lengths[part] for part in step.parts]
             seats = range(max(map(len, parts), default=1))
             found = [max((part[n % len(part)] for part in parts), default=_NEVER_DOWN) for n in seats]
+        elif isinstance(step, NetworkStep):
+            found = [_longest_cut(step, [max(lengths[part]) for part in step.parts])]
         else:
             members = sorted(lengths[step.members] * (step.size // len(lengths[step.members])))
             # An outage needs all but `need` - 1 members down, and ends when the quickest of them is back.
@@ -101,6 +105,12 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
                     ]
         lengths.append(found)
     return max(lengths[-1][0], pause)
+
+
+def _longest_cut(network: NetworkStep, lengths: list[float]) -> float:
+    """A cut lasts until the quickest of its members is back."""
+    diagram = cut_diagram(network.graph)
+    return diagram.values(_NEVER_DOWN, math.inf, lambda n, down, up: max(min(lengths[n], down), up))[-1]
 
 
 def memories(plan: Plan) -> list[float]:

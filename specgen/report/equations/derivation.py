@@ -31,6 +31,7 @@ from specgen.report.equations.expressions import (
 )
 from specgen.report.equations.groups.failovers import FailoverEquations
 from specgen.report.equations.groups.failures import FailureEquations
+from specgen.report.equations.networks import network_equations
 from specgen.spec.keywords import Mode
 from specgen.spec.labels import labels_of
 from specgen.spec.types import Block, Member
@@ -49,8 +50,8 @@ def derivation(analysis: Analysis, model: FormulaModel, later: Sequence[Step]) -
     inner = [item for item in model.structure.parts if isinstance(item, Block) and item is not top]
     journeys = model.architecture.journey_bodies.values()
     inner = [block for block in inner if block not in journeys]
-    groups = [block for block in inner if block.is_group]
-    series = [each for each in inner if not each.is_group and (len(each.parts) > 1 or each.ride_through)]
+    groups = [block for block in inner if block.kind != "series"]
+    series = [each for each in inner if each.kind == "series" and (len(each.parts) > 1 or each.ride_through)]
     chosen = [*_largest(model, groups, _MOST_GROUPS), *_largest(model, series, _MOST_SERIES)]
     chosen.sort(key=lambda each: model.structure.parts[each[1][0]].down.number)
     steps = [_naming_identical_blocks(model, step, blocks[1:]) for step, blocks in chosen]
@@ -124,6 +125,11 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
         if len(terms) > 1 and not hidden:
             sheet.derive("In all", "U", total(terms), state.down)
         text = f"{describe_group(block)}.{_note_on(block.failover.mode) if block.failover else ''}"
+    elif block.graph:
+        names = [labels_of(model.spec).short_name(each) for each in block.parts]
+        downs = [each.down for each in _states(model, block.parts)]
+        text = network_equations(sheet, block.graph, names, downs, state.down)
+        hidden = 0.0  # such a design is sampled, and a later step gives the effect of its ride-through
     else:
         text = "Every part must be up." if hidden else _series(model, block, sheet, is_exact=not is_shared)
     if hidden:

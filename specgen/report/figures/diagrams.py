@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from functools import partial
 
 from specgen.design.design import Design
-from specgen.design.parts import Part, Series, Unit, members_of
+from specgen.design.parts import Network, Part, Series, Unit, members_of
 from specgen.engine.model import Model
 from specgen.report.figures.layout import Drawing, draw
-from specgen.report.figures.mermaid import flowchart
+from specgen.report.figures.mermaid import flowchart, network_chart
+from specgen.report.figures.networks import MOST_NODES, draw_network, weakest_cut
 from specgen.report.figures.outline import ALL_JOURNEYS, Item, Members, OutlineBuilder, TooManyBoxes, in_words
 from specgen.spec.labels import labels_of
+from specgen.support import formats
+from specgen.support.messages import listed as listed_names
 
 _WIDTH, _TALLEST = 654, 480
 _MOST_DETAILS, _MOST_JOURNEYS = 40, 12
@@ -42,9 +45,9 @@ def diagrams(model: Model) -> tuple[list[Diagram], int]:
 
     for series in _journeys(design) if design.journeys else ():
         add(partial(builder.of_members, series), series.label, "")
-    if not found:
+    if not found and not (_is_drawn_network(whole := design.whole) and not whole.needs + whole.optional):
         add(partial(builder.outline, design.whole), "", "")
-    frames = {design.whole, *design.journeys.values()}
+    frames = {each for each in (design.whole, *design.journeys.values()) if not isinstance(each, Network)}
     blocks = list(
         {p.stated: p for p in design.with_optional if not isinstance(p, Unit) and p not in frames}.values()
     )
@@ -55,8 +58,37 @@ def diagrams(model: Model) -> tuple[list[Diagram], int]:
     for part in waiting:
         if part.stated not in builder.shown_open and len(found) < most:
             name = labels_of(model.spec).short_name(part.stated)
-            add(partial(builder.outline, part), name, f"Inside {name}")
+            if not isinstance(part, Network):
+                add(partial(builder.outline, part), name, f"Inside {name}")
+            elif _is_drawn_network(part):
+                found.append(_of_network(model, builder, part, name if found else None))
     return found, sum(each.stated not in builder.shown_open for each in blocks)
+
+
+def _is_drawn_network(part: Part) -> bool:
+    return isinstance(part, Network) and len(part.graph.nodes) <= MOST_NODES
+
+
+def _of_network(model: Model, builder: OutlineBuilder, network: Network, title: str | None) -> Diagram:
+    labels, graph, block = labels_of(model.spec), network.graph, network.stated
+    builder.shown_open.add(block)
+    cut = weakest_cut(network, builder.unavailability)
+    links = [labels.shortened(name, 20) for name in block.ends_of_links]
+    nodes = [formats.short(labels.shortened(name, 20), 28) for name in block.node_names]
+    terminals = (
+        "all its nodes" if graph.connects_all else listed_names(nodes[each] for each in graph.terminals)
+    )
+    caption = f"{labels.short_name(block)} connects {terminals}, which are shaded."
+    if cut:
+        names = labels.listed((block.members[each].name or "" for each in sorted(cut)), 8)
+        caption += f" Its weakest cut, marked ×, is {names}."
+    joins = (
+        f"{links[n]} joins {nodes[first]} and {nodes[second]}"
+        for n, (first, second) in enumerate(graph.links)
+    )
+    drawing = draw_network(graph, links, nodes, cut, (_WIDTH, _TALLEST - 60))
+    caption = caption[0].upper() + caption[1:] if not block.name else caption
+    return Diagram(title, drawing, "; ".join(joins), network_chart(graph, links, nodes, cut), caption)
 
 
 def _journeys(design: Design) -> Iterator[Members]:

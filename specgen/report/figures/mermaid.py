@@ -4,11 +4,12 @@ Mermaid makes no room for a long subgraph title, so what is said of a group goes
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import count, pairwise
 
 from specgen.report.bidi import isolated
 from specgen.report.figures.outline import Item
+from specgen.spec.graphs import Graph
 
 # Mermaid reads Markdown, HTML and its own statements inside a label, but not in character codes. These are
 # punctuation, the space in "direction LR", and what would start a Markdown list or link.
@@ -21,6 +22,19 @@ def flowchart(item: Item) -> str:
     lines = ["flowchart LR"]
     _add(item, lines, count())
     lines += ["classDef single stroke:#a4262c,stroke-width:3px", "classDef shared stroke-dasharray:4 3"]
+    return "\n  ".join(lines)
+
+
+def network_chart(graph: Graph, links: Sequence[str], nodes: Sequence[str], cut: Container[int]) -> str:
+    def marked(name: str, member: int | None) -> str:
+        return _label(["× " * (member in cut) + isolated(name)])
+
+    lines = ["flowchart LR"]
+    for node, name in enumerate(nodes):
+        shape = "[[{}]]" if node in graph.terminals else "([{}])" if graph.member_of(node) is None else "[{}]"
+        lines.append(f"n{node}{shape.format(marked(name, graph.member_of(node)))}")
+    for link, (first, second) in enumerate(graph.links):
+        lines.append(f"n{first} {'===' if link in cut else '---'}|{marked(links[link], link)}| n{second}")
     return "\n  ".join(lines)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from specgen.design.parts import Part, Unit, members_of, needed_by, places_of
+from specgen.design.parts import Network, Part, Unit, members_of, needed_by, places_of
 from specgen.engine.model import Model
 from specgen.report.figures.weak_spots import WeakSpots
 from specgen.spec.labels import labels_of
@@ -109,13 +109,14 @@ class OutlineBuilder:
 
     def _item(self, part: Part, holder: Part | None, depth: int) -> Item:
         if (
-            isinstance(part, Unit)
+            isinstance(part, Unit | Network)  # a network has a diagram of its own
             or not depth
             or part.stated in self._opened
             or part.stated in self.shown_open
         ):
             return self._box(part, holder)
         block, every = part.stated, members_of(part)
+        assert block.kind != "network"
         self._opened.add(block)
         members = self._shown(every, self._most)
         return Item(
@@ -133,8 +134,8 @@ class OutlineBuilder:
         self._boxes += 1
         if self._boxes > _MOST_BOXES:
             raise TooManyBoxes
-        item, is_whole = part.stated, isinstance(part, Unit) and not is_chip
-        has_figure = is_whole or (not is_chip and item in self._needed)
+        item, is_whole = part.stated, isinstance(part, Unit | Network) and not is_chip
+        has_figure = not is_chip and (isinstance(part, Unit) or item in self._needed)
         return Item(
             "component" if isinstance(part, Unit) else "closed",
             self._labels.short_name(item, 28 if is_chip else 48),

@@ -53,7 +53,11 @@ def appendix(explanation: Explanation) -> Appendix:
         _inputs(spec, alike),
         _groups(
             spec,
-            [each for each in used if isinstance(each, Block) and (each.is_group or each.ride_through)],
+            [
+                each
+                for each in used
+                if isinstance(each, Block) and (each.kind != "series" or each.ride_through)
+            ],
         ),
         _settings(spec),
         [
@@ -171,7 +175,7 @@ def _inputs(spec: Spec, alike: Iterable[Sequence[Component]]) -> Table:
 
 
 def _group_settings(spec: Spec, block: Block) -> str:
-    facts = [describe_group(block) if block.is_group else "all needed"]
+    facts = [describe_group(block) if block.is_group else "a network" if block.graph else "all needed"]
     if failover := block.failover:
         owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
         facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]

@@ -44,6 +44,8 @@ def _orders_by_shape(modules: ModularDecomposition) -> Iterator[list[Node]]:
         return node.support.bit_count()
 
     shared_first = modules.order(lambda node: -modules.parents[node])
+    if any(map(_rank, shared_first)):
+        yield sorted(shared_first, key=_rank)
     if any(isinstance(variable, MaintenanceRun) for variable in shared_first):
         yield _hubs_first(_operands(modules), shared_first)
     yield shared_first
@@ -54,6 +56,12 @@ def _orders_by_shape(modules: ModularDecomposition) -> Iterator[list[Node]]:
     yield modules.order(lambda node: (not modules.is_variable(node), -size(node)))
     yield modules.order(lambda node: -size(node))
     yield swept[::-1]
+
+
+def _rank(variable: Node) -> int:
+    while variable.children:
+        variable = variable.children[0]
+    return variable.rank
 
 
 def _hubs_first(operands: Operands, order: list[Node]) -> list[Node]:

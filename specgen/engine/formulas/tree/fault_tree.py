@@ -37,7 +37,7 @@ class FaultTree:
         self.runs = 0  # a bit for each maintenance run
         self.stepping_runs = 0  # the same, for those that have more than one phase
         self._made: dict[object, Node] = {}
-        self._count = self._overheads = 0
+        self._count = self._overheads = self._ranks = 0
         self.most_nodes = math.inf  # while it is built; past so many with phases, the design is sampled
 
     def numbered(self, node: N) -> N:
@@ -63,6 +63,12 @@ class FaultTree:
             lowest = support & -support
             support ^= lowest
             yield self.events[lowest.bit_length() - 1]
+
+    def rank_next(self, node: Node) -> None:
+        """Put the node's events after all that have a rank, unless they have one already."""
+        self._ranks += 1
+        for event in self.events_in(node.support):
+            event.rank = event.rank or self._ranks
 
     def holds_overheads(self, support: int) -> bool:
         """Whether a restore or a failover is among the events whose bits are set."""

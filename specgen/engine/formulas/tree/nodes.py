@@ -17,6 +17,7 @@ class Node:
     number: float = 0  # higher than that of every input, so sorting by it puts inputs first
     support = 0  # a bit for each event that the node is a function of
     children: tuple["Node", ...] = ()
+    rank = 0  # of an event in a network: its place in an order that keeps the decision diagram small
 
     @property
     def inputs(self) -> tuple["Node", ...]:

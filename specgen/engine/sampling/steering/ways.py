@@ -16,12 +16,14 @@ from operator import or_
 from statistics import geometric_mean
 from typing import Literal, NamedTuple, TypeAlias
 
+from specgen.design.networks import cut_diagram
 from specgen.engine.sampling.plan import (
     CannotSteer,
     FailureSource,
     GroupMembers,
     GroupStep,
     Maintenance,
+    NetworkStep,
     Plan,
     RepairQueue,
     RideThrough,
@@ -42,6 +44,7 @@ from specgen.engine.sampling.steering.mixture import (
     in_any_copy,
     members_meeting,
 )
+from specgen.engine.sampling.steering.networks import branches_that_matter
 from specgen.support.recursion import Recursive, unwind
 
 _MOST_COMBINATIONS = 300_000  # a few seconds of searching
@@ -172,6 +175,12 @@ class _Finder:
                 for part in dealt:
                     seen, repeated = seen | self.under[part], repeated | seen & self.under[part]
                 shared[step.members] |= repeated
+            elif isinstance(step, NetworkStep):
+                seen = repeated = 0
+                for part in step.parts:
+                    seen, repeated = seen | self.under[part], repeated | seen & self.under[part]
+                for part in step.parts:
+                    shared[part] |= repeated
         return shared
 
     def outside(self, group: GroupStep) -> int:
@@ -216,6 +225,8 @@ class _Finder:
                 family = _family(self.source(number, step, question) if "failed" in question.states else ())
             elif isinstance(step, GroupStep):
                 family = yield self.group(number, step, question)
+            elif isinstance(step, NetworkStep):
+                family = yield self.network(step, question)
             elif isinstance(step, RideThrough):
                 # A delayed failure lies within the real one, but a delayed start or wait may outlast it.
                 is_within = question.timing == "triggered" or question[:2] == (("failed",), "during")
@@ -306,6 +317,41 @@ class _Finder:
         if (yield self.ask(group.members, question._replace(timing="during"))):
             ways.append((yield self.out_of_spares(group, question._replace(states=("failed", "waiting")))))
         return _joined(ways)
+
+    def network(self, network: NetworkStep, question: _Question) -> Recursive[_Family]:
+        """Combine the members of each cut. One of them answers the question as it is put."""
+        if "waiting" in question.states:
+            if not (yield self.ask_any(network.parts, question._replace(timing="during"))):
+                return {}
+            question = question._replace(states=("failed", "waiting"))
+        answers, others = list[_Family](), list[_Family]()
+        for part in network.parts:
+            # Keeping each member's ways apart in every branch would take far too many nodes.
+            answers.append(
+                _family((k._replace(first=-1), n) for k, n in (yield self.ask(part, question)).items())
+            )
+            others.append((yield self.ask(part, question._replace(timing="during"))))
+        diagram = cut_diagram(network.graph)
+        # Members that share a failure are down together far more often than their own chances suggest.
+        masses = [[sum(node.mass for node in each.values()) for each in side] for side in (others, answers)]
+        masses.append(
+            [m ** (0.25 if any(k.shared for k in f) else 1) for m, f in zip(masses[0], others, strict=True)]
+        )
+        wanted = set[int]().union(*(branches_that_matter(diagram, each) for each in masses))
+        ongoing: list[_Family] = [{}, {_Kind(): CERTAIN}]
+        answered: list[_Family] = [{}, {}]
+        for number, (member, if_down, if_up) in enumerate(diagram.decisions, 2):
+            if number not in wanted:
+                ongoing.append(ongoing[if_up])
+                answered.append(answered[if_up])
+                continue
+            ongoing.append(_joined([self.both(others[member], ongoing[if_down]), ongoing[if_up]]))
+            ways = [
+                self.both(answers[member], ongoing[if_down]),
+                self.both(answered[if_down], others[member]),
+            ]
+            answered.append(_joined([*ways, answered[if_up]]))
+        return ongoing[-1] if question.timing == "during" else answered[-1]
 
     def tasks_under(self, number: int) -> Iterator[Maintenance]:
         pairs = zip(self.plan, self.variables, strict=True) if self.under[number] & self.tasks else ()

@@ -1,7 +1,7 @@
 """A table of failure modes and effects: what each single loss does while everything else is up."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, product
@@ -11,7 +11,8 @@ from specgen.analysis import effort
 from specgen.analysis.margin import Margins
 from specgen.design.design import Design
 from specgen.design.parts import Scope, Unit
-from specgen.design.roles import Roles, roles_in
+from specgen.design.roles import roles_in
+from specgen.design.shards import shards_in
 from specgen.engine.losses.consequences import Losses
 from specgen.engine.losses.states import State
 from specgen.engine.losses.walk import LostCopies
@@ -122,18 +123,21 @@ def _single_losses(design: Design) -> Iterator[_SingleLoss]:
 
 
 def _unlike_copies(scope: Scope) -> Iterator[tuple[int, Role | None, int]]:
-    """Yield one copy of each kind, with its role and how many are like it. Only standbys differ."""
-    levels: list[tuple[int, Roles]] = []
-    while scope.parent and scope.replicas:
-        levels.insert(0, (scope.size, roles_in(scope.replicas)))
-        scope = scope.parent
-    has_roles = any(roles.standbys for _, roles in levels)
-    for as_standby in product(*([False, True][: 1 + bool(roles.standbys)] for _, roles in levels)):
-        copy, count = 0, 1
-        for (size, roles), is_standby in zip(levels, as_standby, strict=True):
-            copy = copy * size + roles.active * is_standby
-            count *= roles.standbys if is_standby else roles.active
-        yield copy, None if not has_roles else "standby" if any(as_standby) else "active", count
+    """Yield one copy of each kind, with its role and how many are like it."""
+    for kinds in product(*(_unlike_replicas(each.replicas) for each in scope.nest if each.replicas)):
+        copy, count, roles = 0, 1, {role for _, role, _ in kinds}
+        for level, (replica, _, alike) in zip(scope.nest, kinds, strict=True):
+            copy, count = copy * level.size + replica, count * alike
+        yield copy, "standby" if "standby" in roles else "active" if "active" in roles else None, count
+
+
+def _unlike_replicas(group: Block) -> list[tuple[int, Role | None, int]]:
+    """Standbys differ from active replicas. With shards, a replica in a smaller place has more users."""
+    if shards := shards_in(group):
+        sizes = Counter(shards.replicas)
+        return [(shards.pattern.index(shards.replicas.index(n)), None, n * sizes[n]) for n in sizes]
+    active, standbys, _ = roles_in(group)
+    return [(0, "active", active), (active, "standby", standbys)] if standbys else [(0, None, active)]
 
 
 def _mode(losses: Losses, loss: _SingleLoss) -> FailureMode:

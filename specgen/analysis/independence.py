@@ -52,7 +52,7 @@ def assuming_independence(design: Design) -> float:
 
 def _replicas(group: Replicas, copy: SteadyState, places: list[SteadyState]) -> SteadyState:
     block, kinds = group.stated, [any_down([copy, place]) for place in places] or [copy]
-    if block.size <= _MOST_LISTED:
-        return at_least_down(block.spares + 1, [kinds[group.place_of(n)] for n in range(block.size)])
+    if block.seats <= _MOST_LISTED and not group.has_unlike_shards:
+        return at_least_down(block.spares + 1, [kinds[group.place_of(n)] for n in range(block.seats)])
     down, up = (sum(kind[field] for kind in kinds) / len(kinds) for field in (0, 1))
-    return copies_down(block.spares + 1, block.size, SteadyState(down, up, 0.0))
+    return copies_down(block.spares + 1, block.seats, SteadyState(down, up, 0.0))

@@ -14,6 +14,7 @@ from specgen.analysis import effort
 from specgen.design.design import Design
 from specgen.design.networks import cut_diagram
 from specgen.design.parts import Network, Parallel, Part, Replicas, Scope, Series, Unit, needed_by
+from specgen.design.shards import Shards
 from specgen.engine.losses.walk import LostCopies
 from specgen.support.recursion import Recursive, unwind
 
@@ -107,10 +108,20 @@ class Margins:
                 costs[replica] = hit
         for position, place in enumerate(group.places):
             of_place = yield self._used(place, lost, has_loss=True)
-            for replica in group.replicas_in(position):
+            for replica in group.replicas_in(position, scope.size):
                 costs[replica] = min(costs[replica], of_place)
         self._visits += scope.size // 20
+        costs = _of_weakest_shard(group.shards, costs) if group.shards else costs
         return float(sum(sorted(costs)[: group.stated.spares + 1]))
+
+
+def _of_weakest_shard(shards: Shards, costs: list[float]) -> list[float]:
+    sure, extra, taken = list[float](), list[float](), Counter[int]()
+    for cost, place in sorted((cost, shards.place_of(replica)) for replica, cost in enumerate(costs)):
+        taken[place] += 1
+        if taken[place] <= shards.most_in(place):
+            (sure if taken[place] <= shards.level else extra).append(cost)
+    return sure + extra[: shards.extras]
 
 
 def _replicas_hit(loss: LostCopies, scope: Scope) -> range:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TypeAlias, assert_never
 
 from specgen.design.roles import Roles
+from specgen.design.shards import Shards
 from specgen.spec.graphs import Graph
 from specgen.spec.types import Block, Component
 
@@ -74,14 +75,22 @@ class Replicas(_Part):
     member: "Part"
     places: tuple["Part", ...]  # the replicas are dealt out to these in turn
     roles: Roles
+    shards: Shards | None = None
+
+    @property
+    def has_unlike_shards(self) -> bool:
+        """Whether shards differ in their places, so that the first replicas cannot stand for every user's."""
+        if not self.shards or len(self.shards.replicas) == 1:
+            return False
+        return bool(self.shards.extras or self.roles.standbys) or len(self.shards.replicas) < len(self.places)
 
     def place_of(self, replica: int) -> int:
         """Return the position in `places` of the one that a replica stands in. With no places, it is 0."""
         return replica % (len(self.places) or 1)
 
-    def replicas_in(self, place: int, among: int | None = None) -> range:
-        """Return the replicas that stand in the place at a position, or those `among` the first so many."""
-        return range(place, self.stated.size if among is None else among, len(self.places) or 1)
+    def replicas_in(self, place: int, among: int) -> range:
+        """Return the replicas that stand in the place at a position, `among` the first so many."""
+        return range(place, among, len(self.places) or 1)
 
 
 @dataclass(eq=False, repr=False)
@@ -130,7 +139,7 @@ def hits_only_some(part: Part) -> bool:
     """Whether the part treats users differently when it, or one of its members, fails."""
     if isinstance(part, Unit):
         return part.stated.impact < 1
-    return isinstance(part, Group) and part.roles.reach == "its own users"
+    return isinstance(part, Group) and (part.roles.reach == "its own users" or part.stated.is_sharded)
 
 
 def has_overheads(item: Item) -> bool:

@@ -9,6 +9,7 @@ from typing import assert_never
 
 from specgen.design.parts import Item, Network, Parallel, Part, Replicas, Scope, Series, Unit
 from specgen.design.roles import roles_in
+from specgen.design.shards import shards_in
 from specgen.spec.types import Architecture, Block, Component, Incident, Member, Spec
 from specgen.support import limits
 from specgen.support.messages import SpecError, error_at, quoted
@@ -79,7 +80,7 @@ class Resolver:
                 places = yield self._parts(block.across[: block.size], self.outside)
                 self.scopes.append(inside := Scope(scope, block))
                 member = yield self._part(block.members[0], inside)
-                return Replicas(scope, (), block, member, places, roles_in(block))
+                return Replicas(scope, (), block, member, places, roles_in(block), shards_in(block))
             case "network":
                 assert block.graph
                 return Network(scope, (), block, (yield self._parts(block.members, scope)), block.graph)

@@ -10,11 +10,15 @@ Reach = Literal["everyone", "everyone if it leads", "its own users"]
 
 
 class Roles(NamedTuple):
-    """Whose failure starts a failover in a group, and who waits for it."""
+    """Whose failure starts a failover in a group, and who waits for it. With shards, this is in one shard."""
 
     active: int  # the failure of so many members, from the first, starts a failover
     standbys: int  # the members after those
     reach: Reach = "everyone"
+
+    @property
+    def seats(self) -> int:
+        return self.active + self.standbys
 
     @property
     def is_shared_out(self) -> bool:
@@ -29,7 +33,7 @@ class Roles(NamedTuple):
     @property
     def share_hit(self) -> float:
         """The share of users that the failure of one active member stops."""
-        return 1 / (self.active + self.standbys) if self.is_shared_out else 1.0
+        return 1 / self.seats if self.is_shared_out else 1.0
 
     @property
     def all_feel_any_member(self) -> bool:
@@ -38,9 +42,9 @@ class Roles(NamedTuple):
 
 def roles_in(block: Block) -> Roles:
     if not block.failover:
-        return Roles(block.size, 0)
+        return Roles(block.seats, 0)
     standbys = block.spares if has_standbys(block.failover.mode) else 0
-    return Roles(block.size - standbys, standbys, _reach_of(block.failover.mode))
+    return Roles(block.seats - standbys, standbys, _reach_of(block.failover.mode))
 
 
 def _reach_of(mode: Mode) -> Reach:

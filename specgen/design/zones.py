@@ -83,7 +83,7 @@ def tiers_of(design: Design) -> Iterator[Tier]:
             for replica in range(part.stated.size):
                 place = part.places[part.place_of(replica)] if part.places else zone
                 assert place
-                counts[replica >= part.roles.active][place] += part.copies
+                counts[replica >= part.roles.active and not part.shards][place] += part.copies
             yield Tier(part, *counts)
             inside, zone = tuple(each for each in inside if not isinstance(each, Unit)), None
         elif isinstance(part, Unit) and zone:

@@ -177,7 +177,7 @@ def _events_in(copy: Node) -> int:
 
 def _all_copies(group: GroupNodes) -> KOutOfN:
     assert group.copy
-    return KOutOfN(group.block.spares + 1, group.block.size, group.copy, group.block)
+    return KOutOfN(group.block.spares + 1, group.block.seats, group.copy, group.block)
 
 
 def _counting_events(group: GroupNodes) -> int:

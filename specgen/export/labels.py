@@ -11,6 +11,7 @@ from specgen.engine.formulas.tree.journeys import JourneyChoice
 from specgen.engine.formulas.tree.nodes import (
     Copies,
     Draw,
+    ExtraSeat,
     Failure,
     Increment,
     KOutOfN,
@@ -61,6 +62,10 @@ def notes_on_tree(design: Design, structure: Structure, *, is_simplified: bool) 
         )
     if excluded := [task.name for task in tasks if task.excluded is not None]:
         notes.append(f"Excluded maintenance is left out: {listed(excluded, len(excluded))}.")
+    if any(group.stated.is_sharded for group in design.groups):
+        notes.append(
+            "Only the replicas of one user's shard are written, so the top gate gives the mean user."
+        )
     if any(item.ride_through for item in structure.parts):
         notes.append("The format has no timing, so specgen took out the time that ride-through hides.")
     if any(item.optional for item in structure.parts):
@@ -125,11 +130,13 @@ class Labels:
             return f"{self.name(event.block)}: too few up, with limited crews"
         if isinstance(event, Share):
             return f"the user is among the {share(event.share, 3)} who are hit"
+        if isinstance(event, ExtraSeat):
+            return f"{self.name(event.block)}: the places of the user's shard"
         if isinstance(event, Draw):
             return self.name(event.block) + (f", after {self._event(event.trigger)}" if event.trigger else "")
         if isinstance(event, Increment):
             larger = event.larger
-            if larger.size == larger.block.size:
+            if larger.size == larger.block.seats:
                 return f"{self._copies(larger)} (folded)"
             return f"{self.name(larger.block)}: {larger.count} of the other {larger.size} copies (folded)"
         assert isinstance(event, KOutOfN)
@@ -140,6 +147,8 @@ class Labels:
         if outcomes := [leaf for leaf in leaves if isinstance(leaf, Outcome)]:
             if self._journeys and outcomes[0].draw.block is self._architecture.body:
                 return f"the user is on the journey {self._journeys[min(outcomes[0].places)]}"
+            if isinstance(outcomes[0].draw, ExtraSeat):
+                return f"{'no' if 1 in outcomes[0].places else 'an'} extra replica in the next place"
             return _outcome_text(outcomes)
         steps = [
             leaf for leaf in leaves if isinstance(leaf, Phase) and isinstance(leaf.event, MaintenanceRun)

@@ -13,7 +13,14 @@ from specgen.design.roles import Roles
 from specgen.engine.losses.walk import LostCopies
 from specgen.engine.sampling.groups import BlockState
 from specgen.engine.sampling.history import PlainChance, play_out
-from specgen.engine.sampling.plan import FailoverTimes, FailureSource, GroupStep, MeanTimes, Step
+from specgen.engine.sampling.plan import (
+    CannotSimulate,
+    FailoverTimes,
+    FailureSource,
+    GroupStep,
+    MeanTimes,
+    Step,
+)
 from specgen.engine.sampling.planner import Planner
 from specgen.engine.sampling.schedule import Schedule
 from specgen.engine.sampling.timeline import FOREVER, NEVER, Timeline, spans
@@ -43,6 +50,8 @@ def play_worst(design: Design, ways: Sequence[Sequence[LostCopies]]) -> Drill:
 
 def play_loss(design: Design, losses: Sequence[LostCopies]) -> Drill:
     """What is lost fails at time 0 and stays down. Every failover succeeds, and hits the user."""
+    if any(isinstance(part, Group) and part.stated.is_sharded for part in design.with_optional):
+        raise CannotSimulate("a drill follows one user, and a loss does not treat all shards alike")
     planner = _DrillPlanner(design, losses)
     journeys = list(map(planner.step_of, design.roots.values()))
     for part in design.optional:
@@ -73,13 +82,13 @@ class _DrillPlanner(Planner):
         super().__init__(design, {})
         self.lost: dict[int, Timeline] = {}  # by the identity of a step
         self.lags: dict[int, float] = {}  # by the identity of a failover
-        self._copies: dict[Part, set[int]] = defaultdict(set)
+        self._lost_copies: dict[Part, set[int]] = defaultdict(set)
         for part, scope, copy in losses:
             count = part.copies // scope.copies
-            self._copies[part].update(range(copy * count, (copy + 1) * count))
+            self._lost_copies[part].update(range(copy * count, (copy + 1) * count))
 
     def losses_of(self, part: Part) -> Iterator[Step]:
-        if copies := sorted(self._copies.get(part, ())):
+        if copies := sorted(self._lost_copies.get(part, ())):
             step = FailureSource(part.copies, MeanTimes(np.inf, 0.0))
             self.lost[id(step)] = spans(
                 np.array(copies), np.zeros(len(copies)), np.full(len(copies), FOREVER)

@@ -131,7 +131,7 @@ def _drill(spec: Spec, architecture: str, scenario: str, expected: ScenarioResul
     design = resolve(spec, spec.architectures[architecture])
     try:
         drill = play_worst(design, outcome_of(Losses(design), spec.scenarios[scenario]).decisive)
-    except CannotSimulate:  # the architecture's own note gives the reason
+    except CannotSimulate:  # it has shards, or the architecture's own note gives the reason
         return Drill(None, None, None)
     times = [
         (drill.recovery_minutes, expected.recovery_minutes),

@@ -88,8 +88,9 @@ def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
     size, *other_sizes = _read_replicas(reader, members) if kind == "replicas" else [len(members)]
     is_group = kind in ("parallel", "replicas")
     stated_need = reader.value("need", keywords.need) if is_group else None
-    need = _read_need(reader, stated_need, size) if is_group else size
-    for other in other_sizes:
+    shard_size = _read_shard_size(reader, min([size, *other_sizes])) if kind == "replicas" else None
+    need = _read_need(reader, stated_need, shard_size or size) if is_group else size
+    for other in () if shard_size else other_sizes:
         _read_need(reader, stated_need, other)
     if kind == "parallel" and size * min(need, size - need) > limits.GROUP_STEPS:
         text = f"need {need:,} of {size:,} is over the limit of {limits.GROUP_STEPS:,} steps for one group"
@@ -113,6 +114,7 @@ def _block(reader: RecordReader, name: str | None = None) -> Recursive[Block]:
         states_spares="spares" in reader,
         is_implied="choose" in reader,
         graph=graph,
+        shard_size=shard_size,
         **values,
     )
     size = max([size, *other_sizes])
@@ -145,18 +147,28 @@ def _read_replicas(reader: RecordReader, members: tuple[Member, ...]) -> list[in
     return sizes or [0]
 
 
+def _read_shard_size(reader: RecordReader, replicas: int) -> int | None:
+    size = reader.value("shard_size", numbers.whole_number)
+    if size is not None and replicas and not 1 <= size <= replicas:
+        text = f"shard_size is {size:,}, but each user is served by some of {replicas:,} replicas"
+        reader.error(reader.key_location("shard_size"), f"{text}; write 1 to {replicas:,}, or add replicas")
+        return None
+    return size
+
+
 def _read_need(reader: RecordReader, stated: int | Literal["majority"] | None, size: int) -> int:
     need = majority_of(size) if stated == "majority" else stated
     spares = reader.value("spares", numbers.whole_number)
+    members = f"{size} members" + " in a shard" * ("shard_size" in reader)
     if not size:
         return 1
     if need is not None and not 1 <= need <= size:
-        reader.error(reader.key_location("need"), f"need is {need} of {size} members; write 1 to {size}")
+        reader.error(reader.key_location("need"), f"need is {need} of {members}; write 1 to {size}")
     elif spares is not None and spares >= size:
-        text = f"spares is {spares} of {size} members, which leaves none needed; write 0 to {size - 1}"
+        text = f"spares is {spares} of {members}, which leaves none needed; write 0 to {size - 1}"
         reader.error(reader.key_location("spares"), text)
     elif need is not None and spares is not None and need + spares != size:
-        text = f"need {need} and spares {spares} do not add up to {size} members; keep one of them"
+        text = f"need {need} and spares {spares} do not add up to {members}; keep one of them"
         reader.error(reader.key_location("spares"), text)
     else:
         return need or (1 if spares is None else size - spares)

@@ -155,6 +155,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         _members_of("parallel", "parallel"),
         Key("replicas", "word", get=lambda block: block.size if block.is_replicated else None),
         _members_of("of", "replicas"),
+        Key("shard_size", "word"),
         Key("links", "ends by link", attribute="ends_of_links"),
         Key("junctions", "word", get=lambda it: it.graph and _in_any_order(it.graph.junctions)),
         Key("connects", "word", get=_terminals_of),

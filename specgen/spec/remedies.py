@@ -90,6 +90,7 @@ _OPERATIONS = {
 _AUTOSCALING = (
     r"(min|max)(imum)?(_(replicas|size|count|capacity|instances))?|auto_?scal\w*|scal(e|ing)|hpa|desired\w*"
 )
+_SHARDS = r"(num_)?(shard|cell|partition)s?(_count|_size)?|(shuffle_)?shard(ing|ed)|replication(_factor)?|rf"
 _MOST_KEYS, _NEAREST_KEYS = 6, 3
 
 _PLACES: dict[RecordName, str] = {
@@ -121,6 +122,11 @@ def for_key(name: str, key: Scalar, value: YamlNode, record: RecordName) -> str:
         return (
             "a group that scales is judged at one size; write the copies that run at the busiest time as "
             "'replicas', and the fewest that can carry that load as 'need'"
+        )
+    if "replicas" in known and re.fullmatch(_SHARDS, name):
+        return (
+            "write all the copies as 'replicas', and how many of them serve one user as 'shard_size', which "
+            "is 1 for cells and the replication factor for partitions"
         )
     synonym = "low" if name == "min" and record == "range" else _SYNONYMS.get(name)
     if synonym in known:

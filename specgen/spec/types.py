@@ -229,6 +229,7 @@ class Block:
     states_spares: bool = False  # `spares` was stated, so `need` follows `size`
     is_implied: bool = False  # a series of one, where the spec has only a name or a `choose`
     graph: Graph | None = None  # of a network
+    shard_size: int | None = None  # each user is served by only so many of the replicas
 
     @property
     def node_names(self) -> list[str]:
@@ -246,12 +247,27 @@ class Block:
 
     def resized(self, size: int) -> "Block":
         """Return these replicas with another number of copies, as if only `replicas` had been edited."""
-        need = size - self.spares if self.states_spares else self.need
-        return replace(self, size=size, need=majority_of(size) if self.is_majority else need)
+        seats = self.shard_size or size
+        need = seats - self.spares if self.states_spares else self.need
+        return replace(self, size=size, need=majority_of(seats) if self.is_majority else need)
+
+    @property
+    def seats(self) -> int:
+        """The members that serve one user, and that `need` counts among. Without shards that is all."""
+        return self.shard_size or self.size
+
+    @property
+    def is_sharded(self) -> bool:
+        return self.seats < self.size
 
     @property
     def spares(self) -> int:
-        return self.size - self.need
+        return self.seats - self.need
+
+    @property
+    def need_in_words(self) -> str:
+        shards = f" in each user's shard, out of {self.size:,}" * self.is_sharded
+        return f"{self.need:,} of {self.seats:,} needed{shards}"
 
     @property
     def has_limited_crews(self) -> bool:

@@ -168,7 +168,10 @@ def _out_of_spares(spec: Spec, architecture: Architecture, link: Breakdown) -> s
     name = _mention(spec, architecture, group)
     if group.graph:
         return f"{name} without a path between the nodes that it connects"
-    return f"{name} with {left} of its {formats.counted(group.size, 'member')} where it needs {group.need:,}"
+    name = f"some shards of {name}" if group.is_sharded else name
+    members = f"{'their' if group.is_sharded else 'its'} {formats.counted(group.seats, 'member')}"
+    needs = "they need" if group.is_sharded else "it needs"
+    return f"{name} with {left} of {members} where {needs} {group.need:,}"
 
 
 def _origins(breakdown: Breakdown) -> Iterator[Component | Block]:

@@ -394,3 +394,19 @@ def test_a_network_gets_second_links_and_standbys_for_its_nodes(follow):
         ("link", "ab"),
         ("second_copy", "a"),
     ]
+
+
+def test_shards_get_more_replicas_for_a_smaller_blast_radius_or_larger_shards(follow):
+    advice = follow(
+        """
+        target: 99.9%
+        components: {cell: {mtbf: 1y, mttr: 4h}}
+        architectures: {main: {replicas: 4, of: cell, shard_size: 1}}
+        scenarios: {one: {lose: {cell: 1}, max_impact: 10%}}
+        """
+    )
+    edits = [
+        {edit["path"][-1]: edit["value"] for edit in each["edits"]} for each in advice["sufficient_changes"]
+    ]
+    assert {"replicas": 16} in edits
+    assert 2 in [each.get("shard_size") for each in edits]

@@ -6,14 +6,13 @@ import random
 from itertools import combinations, product
 
 import pytest
-from support import ROOT, design_of, seeds, spec_of
+from support import ROOT, seeds, spec_of
 from support.documents import document_of
 from support.shared_designs import loaded
-from support.structures import members_of, network_design, random_graph
+from support.structures import assert_methods_agree, members_of, network_design, random_graph
 
 import specgen
 from specgen.changes.inputs import changes
-from specgen.engine.methods import solve
 
 BRIDGE = """
     target: 99%
@@ -98,13 +97,7 @@ def test_against_every_state_with_a_shared_duct(seed):
 
 @pytest.mark.parametrize("seed", seeds(4))
 def test_sampling_agrees_with_the_formulas_or_with_plain_simulation(seed):
-    spec = loaded(network_design(seed))
-    sampled, usual = (solve(design_of(spec), each) for each in ("sampling", "auto"))
-    other = usual.top[::2]
-    if usual.method == "sampled":
-        played = specgen.simulate(spec, years=10_000).architectures["main"]
-        other = (played.unavailability, played.outages_per_year / 8760)
-    assert sampled.top[::2] == pytest.approx(other, rel=0.06)
+    assert_methods_agree(loaded(network_design(seed)))
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,7 @@ EDITS = {
         "parallel": ({}, "a", "b"),
         "replicas": (PAIR, 2, 3),
         "of": (PAIR, "a", "b"),
+        "shard_size": (PAIR, 1, 2),
         "links": (NETWORK, {"a": ["x", "y"], "b": ["y", "z"]}, {"a": ["x", "y"], "b": ["x", "z"]}),
         "connects": (NETWORK, "all", ["x", "y"]),
         "need": (PAIR, 1, 2),

@@ -1,6 +1,15 @@
 """Seeded random designs that mix networks, shards and cold standbys with zones and maintenance."""
 
 import random
+from itertools import count
+
+import pytest
+
+from specgen.engine.methods import solve
+from specgen.engine.sampling.planner import plan_of
+from specgen.engine.sampling.runs import runs_of
+from specgen.engine.sampling.tally import Tally
+from support import design_of
 
 ZONES = ["zone-a", "zone-b", "zone-c"]
 
@@ -52,3 +61,46 @@ def network_design(seed):
     if chance.random() < 0.4:
         design["maintenance"] = {"splice": task(chance, chance.sample(list(network["links"]), 3))}
     return design
+
+
+def sharded_group(chance, size=None):
+    size = size or chance.choice([4, 5, 7, 12, 40])
+    seats = chance.randint(1, min(4, size - 1))
+    group = {
+        "replicas": size,
+        "of": "node",
+        "shard_size": seats,
+        "need": chance.randint(1, max(1, seats - 1)),
+    }
+    across = chance.choice([None, ZONES, ZONES, ZONES[:2], ["zone-a", "zone-a", "zone-b"]])
+    return group | ({"across": across} if across else {})
+
+
+def shard_design(seed):
+    chance = random.Random(seed)
+    group, design = sharded_group(chance), {}
+    components = {zone: {"mtbf": f"{chance.choice([1, 3])}y", "mttr": "8h"} for zone in ZONES}
+    components |= {"node": times(chance), "disk": times(chance)}
+    if group["shard_size"] > 1 and chance.random() < 0.6:
+        group["failover"] = failover(chance, "active-standby", "active-active", "leader", "cluster")
+    if "across" not in group and chance.random() < 0.5:
+        group["repair"] = 1
+    elif chance.random() < 0.3:
+        group["of"] = {"series": ["node", {"replicas": 2, "of": "disk"}]}
+    if chance.random() < 0.5:
+        design["maintenance"] = {"patch": task(chance, ["node"])}
+    return design | {"components": components, "architectures": {"main": group}}
+
+
+def assert_methods_agree(spec):
+    """Compare sampling with the formulas where those serve, and otherwise with plain simulation."""
+    usual = solve(design_of(spec))
+    if usual.method != "sampled":
+        assert solve(design_of(spec), "sampling").top[::2] == pytest.approx(usual.top[::2], rel=0.06, abs=0)
+        return
+    runs, tally = map(runs_of(plan_of(design_of(spec)), 0, "exponential").tally, count()), Tally()
+    while not tally.effort or (tally.effort < 2e7 and tally.unavailability(0.95).relative_error > 0.03):
+        tally = tally.plus(next(runs))
+    plain = (tally.unavailability(0.999), tally.outages_an_hour(0.999))
+    for sampled, (_, low, high) in zip(usual.top[::2], plain, strict=True):
+        assert 0.97 * low <= sampled <= 1.03 * high

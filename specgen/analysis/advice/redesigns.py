@@ -112,6 +112,9 @@ def _of_group(
         yield Redesign(
             "replica", block, name, path, _MOST_GROWTH, partial(_more_replicas, design, block, path)
         )
+    if can_grow and block.is_sharded:
+        proposal = partial(_smaller_shards, design, block, path)
+        yield Redesign("blast_radius", block, name, path, _MOST_GROWTH, proposal)
     if can_grow and (steps := _steps_to_lose_a_zone(block)) > 1:
         yield Redesign(
             "zone_capacity",
@@ -173,7 +176,7 @@ def _active_elsewhere(spec: Spec, block: Block, active_groups: ActiveGroups) -> 
 
 
 def _could_vote(block: Block) -> bool:
-    return block.size > 2 and block.need == majority_of(block.size)
+    return block.seats > 2 and block.need == majority_of(block.seats)
 
 
 def _votes(block: Block) -> bool:
@@ -182,7 +185,7 @@ def _votes(block: Block) -> bool:
 
 
 def _counts_after(block: Block, steps: int) -> tuple[int, int]:
-    size = block.size + steps * (2 if _votes(block) else 1)
+    size = block.seats + steps * (2 if _votes(block) else 1)
     return size, majority_of(size) if _votes(block) else block.need
 
 
@@ -203,16 +206,17 @@ def _steps_to_lose_a_zone(block: Block) -> int:
 def _grown(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> tuple[Block, str, list[Edit]]:
     """Return the group with more replicas, the words for that, and the edits."""
     votes, (size, need) = _votes(block), _counts_after(block, steps)
-    new = replace(block, size=size, need=need)
-    counts: dict[str, Any] = {"replicas": size}
-    text = f"({block.size} → {size}, {'then' if votes else 'still'} {new.need} needed)"
+    new = replace(block, size=max(size, block.size), shard_size=block.shard_size and size, need=need)
+    counts: dict[str, Any] = {"replicas": size} if size > block.size else {}
+    counts |= {"shard_size": size} if block.shard_size else {}
+    text = f"({block.seats} → {size}, {'then' if votes else 'still'} {new.need} needed)"
     if not block.is_majority:
         counts |= {"need": new.need} if votes else {}
         if _could_vote(block) and not votes and not block.states_spares:
-            text += f", assuming that {block.need} of {block.size} is for capacity, and not a quorum"
+            text += f", assuming that {block.need} of {block.seats} is for capacity, and not a quorum"
     counts |= {"spares": new.spares} if block.states_spares else {}
     if not block.spares and not block.failover:
-        if block.size == 1 and (standby := standby_for(design, block.members[0])):
+        if block.seats == 1 and (standby := standby_for(design, block.members[0])):
             unstated = [key for key in standby.stated if not getattr(block, key)]
             new = replace(new, **{key: standby.settings[key] for key in unstated})
             counts |= {key: standby.stated[key] for key in unstated}
@@ -223,13 +227,21 @@ def _grown(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> tup
 
 
 def _added(block: Block, new: Block) -> str:
-    return "one more replica" if new.size == block.size + 1 else f"{new.size - block.size} more replicas"
+    added = "one more replica" if new.seats == block.seats + 1 else f"{new.seats - block.seats} more replicas"
+    return f"{added} in each shard" if block.is_sharded else added
 
 
 def _more_replicas(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> Proposal:
     new, counts, edits = _grown(design, block, path, steps)
     text = f"Add {_added(block, new)} to {name_of(design.spec, block)} {counts}"
     return Proposal(text, (*edits,), lambda: design.replacing(block, new))
+
+
+def _smaller_shards(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> Proposal:
+    size, name = block.size * 2**steps, name_of(design.spec, block)
+    text = f"Spread the users of {name} over more replicas ({block.size} → {size}), so that a loss hits fewer"
+    edit = Edit("set", (*path, "replicas"), size, block.location)
+    return Proposal(text, (edit,), lambda: design.replacing(block, replace(block, size=size)))
 
 
 def _enough_for_a_zone(design: StatedDesign, block: Block, path: KeyPath, least: int, steps: int) -> Proposal:

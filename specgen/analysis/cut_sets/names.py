@@ -16,6 +16,7 @@ from specgen.spec.labels import name_of
 from specgen.spec.types import Spec
 from specgen.support import formats
 
+IN_A_SHARD = " in a user's shard"
 _MOST_GROUPS = 3
 
 
@@ -38,12 +39,13 @@ def event_name(spec: Spec, event: Node) -> str:
         block = event.block
         members = ", ".join(member.name for member in event.members)
         if block.is_replicated:
-            return some_of(block.spares + 1, block.size, members)
+            return some_of(block.spares + 1, block.seats, members) + IN_A_SHARD * block.is_sharded
         return f"{'all' if block.need == 1 else f'any {block.spares + 1}'} of {members}"
     copies = event.larger if isinstance(event, Increment) else event
     assert isinstance(copies, KOutOfN)
     name = name_of(spec, copies.block.members[0])
-    if copies.size < copies.block.size:
+    name += IN_A_SHARD * copies.block.is_sharded
+    if copies.size < copies.block.seats:
         if copies.count < copies.size:
             return some_of(copies.count, copies.size, f"other {name}")
         return f"the other {name}" if copies.size == 1 else f"the other {copies.size} copies of {name}"

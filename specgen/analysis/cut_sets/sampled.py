@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from specgen.analysis.cut_sets.listing import CutSet, CutSets
-from specgen.analysis.cut_sets.names import some_of
+from specgen.analysis.cut_sets.names import IN_A_SHARD, some_of
 from specgen.engine.sampled_model import SampledModel
 from specgen.engine.sampling.plan import FailureSource, GroupStep, Plan, RepairQueue
 from specgen.engine.sampling.steering.histories import Origin
@@ -77,4 +77,5 @@ def _named(plan: Plan, origin: Origin, count: int) -> str:
         return f"common cause of {step.name}"
     if len(names) > 1:
         return f"{'all' if count == len(names) else f'any {count}'} of {', '.join(names)}"
-    return some_of(min(count, step.copies), step.copies, names[0])
+    is_in_shard = isinstance(step, FailureSource) and step.is_in_shard
+    return some_of(min(count, step.copies), step.copies, names[0] + IN_A_SHARD * is_in_shard)

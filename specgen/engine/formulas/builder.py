@@ -29,6 +29,7 @@ from specgen.engine.formulas.overheads.ride_through import RideThrough
 from specgen.engine.formulas.overheads.sharing import Use, origin_of, shared_failures
 from specgen.engine.formulas.overheads.workspace import Workspace
 from specgen.engine.formulas.scope import MOST_ROLLED_REPLICAS, NeedsSampling, Rigour
+from specgen.engine.formulas.shards import places_of_seats
 from specgen.engine.formulas.timelines.clock import Clock
 from specgen.engine.formulas.tree.fault_tree import E, FaultTree
 from specgen.engine.formulas.tree.journeys import journey_choice
@@ -211,15 +212,20 @@ class _Builder:
         size, are_alike = group.stated.size, self._runs.takes_together(group, copy.number)
         if not are_alike and size > MOST_ROLLED_REPLICAS:
             raise NeedsSampling(f"maintenance goes through over {MOST_ROLLED_REPLICAS} replicas in turn")
+        if not are_alike and group.shards:
+            raise NeedsSampling("maintenance goes through the replicas of shards in turn")
+        if group.has_unlike_shards:
+            seats = places_of_seats(
+                self._tree, partial(self._add, copy, use), group, [p.failed for p in places]
+            )
+            places, are_alike = [PartNodes(node, node) for node in seats], False
         replicas = []
-        for index in range(size):
+        for index in range(group.roles.seats):
             self._copies.append(inner := _Copy(group.member.scope, copy.number * size + index, copy))
             nodes = yield self._part(group.member, inner, use)
             if copy.parent:
                 copy.own |= inner.own
             if index == 0 and are_alike and (folded := builder.folded(group, nodes, inner.own, places)):
                 return folded
-            replicas.append(
-                in_series(self._tree, [places[group.place_of(index)], nodes]) if places else nodes
-            )
+            replicas.append(in_series(self._tree, [places[index % len(places)], nodes]) if places else nodes)
         return builder.listed(replicas)

@@ -92,7 +92,7 @@ class GroupBuilder:
             return None
         (alone, common), (own_waiting, common_waiting) = failed, waiting
         is_covered = own_waiting is not NEVER and not block.failover
-        if (is_covered and places) or len(places) == block.size > _MOST_FOLDED_PLACES:
+        if (is_covered and places) or len(places) == block.seats > _MOST_FOLDED_PLACES:
             return None
         # Folding would count a copy's wait and the failover that the same failure starts here one by one.
         # It would also overlook the waits of members that step in.
@@ -102,7 +102,7 @@ class GroupBuilder:
             and own_waiting is not NEVER
             and (is_timed_together or not self._roles.all_feel_any_member)
         ):
-            if block.size <= _MOST_BUILT_FOR_ACCURACY:
+            if block.seats <= _MOST_BUILT_FOR_ACCURACY:
                 return None
             self._workspace.decline(
                 f"over {_MOST_BUILT_FOR_ACCURACY} replicas with a failover have failovers inside"
@@ -112,7 +112,7 @@ class GroupBuilder:
         group.places = nodes
         if is_covered:
             assert isinstance(group.core, KOutOfN)
-            larger = self._copies(self._count, block.size, tree.any_of([alone, own_waiting]), "failover")
+            larger = self._copies(self._count, block.seats, tree.any_of([alone, own_waiting]), "failover")
             own_waiting = self._add(Increment(group.core, larger))
         elif self._rules and own_waiting is not NEVER:
             own_waiting = self._copies(
@@ -155,7 +155,7 @@ class GroupBuilder:
 
     def _spread(self, domains: Sequence[FailureDomain], copy: Node) -> Node:
         """The group is down when lost places take some copies, and enough of the others are down."""
-        tree, count, size = self._tree, self._count, self._block.size
+        tree, count, size = self._tree, self._count, self._block.seats
         sizes = {domain.node: domain.size for domain in domains if domain.node is not NEVER}
         losses = {0}
         for taken in sizes.values():
@@ -194,6 +194,6 @@ def _domains(replicas: Replicas, places: Sequence[Node]) -> tuple[FailureDomain,
     """A place that `across` lists twice is one failure domain."""
     sizes, active = dict.fromkeys(places, 0), dict.fromkeys(places, 0)
     for index, place in enumerate(places):
-        sizes[place] += len(replicas.replicas_in(index))
+        sizes[place] += len(replicas.replicas_in(index, replicas.roles.seats))
         active[place] += len(replicas.replicas_in(index, replicas.roles.active))
     return tuple(FailureDomain(place, size, active[place], 0) for place, size in sizes.items())

@@ -76,6 +76,15 @@ def check_scope(design: Design) -> None:
     for task in design.counted_tasks:
         if design.timetables[task].steps > _MOST_STEPS:
             raise NeedsSampling(f"maintenance task {quoted(task.name)} has over {_MOST_STEPS} steps")
+    for group in design.groups if design.has_overheads else ():
+        if isinstance(group, Replicas) and group.has_unlike_shards:
+            raise NeedsSampling(
+                "shards that differ in their places meet a failover, a restore or a ride-through"
+            )
+        if group.stated.is_sharded and group.stated.has_limited_crews:
+            raise NeedsSampling(
+                "shards with limited repair crews meet a failover, a restore or a ride-through"
+            )
     known: dict[Part, _Contents] = {}
 
     def contents(parts: Iterable[Part]) -> Recursive[_Contents]:

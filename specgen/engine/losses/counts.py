@@ -80,8 +80,10 @@ class _Pools:
         found: dict[Hashable, list[int]] = defaultdict(list)
         for replica, copy in enumerate(range(outer_copy * scope.size, (outer_copy + 1) * scope.size)):
             place = group.places[group.place_of(replica)] if group.places else None
-            role = replica < group.roles.active
-            found[role, place in self._reached and place, frozenset(lost_in.get(copy, ()))].append(copy)
+            role = replica < group.roles.active and not group.shards
+            found[
+                role, (group.shards or place in self._reached) and place, frozenset(lost_in.get(copy, ()))
+            ].append(copy)
         return list(found.values())
 
 

@@ -96,7 +96,7 @@ def of_group(group: Group, members: Sequence[State], needs_fail_at: float) -> tu
     block, counts = group.stated, Counter(members)
     failed_at, breakdown, restore = math.inf, None, 0.0
     down = [state for state in counts if state.has_failed]
-    if (left := block.size - sum(counts[state] for state in down)) < block.need:
+    if (left := block.seats - sum(counts[state] for state in down)) < block.need:
         last = _one_at(block.spares + 1, sorted(down, key=lambda state: state.failed_at), counts)
         causes = dict.fromkeys(state.breakdown for state in (last, *down) if state.breakdown)
         failed_at, breakdown = last.failed_at, Breakdown(block, tuple(causes), left)

@@ -1,12 +1,16 @@
 """Finds the share of users that a loss hurts, where it does not treat them all alike.
 
-An incident hits only some users, and an active-active failover only those on the lost member. A walk asks its
-`User` which case holds. Walking again with other answers goes through all the kinds of user.
+An incident hits only some users, an active-active failover only those on the lost member, and the loss of a
+replica only the shards that hold it. A walk asks its `User` which case holds. Walking again with other
+answers goes through all the kinds of user.
 """
 
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 from specgen.engine.losses.states import State
+
+T = TypeVar("T")
 
 _MOST_KINDS = 400  # of user; any that are left after so many count as hurt
 
@@ -19,8 +23,8 @@ class User:
         self._answers, self._is_lucky = answers or (), is_lucky
         self.asked: list[Sequence[float]] = []  # for each question, the share of users in each case
 
-    def among(self, cases: Sequence[tuple[State, float]]) -> State:
-        """Choose from states, each with its share of the users. The worst must come first."""
+    def among(self, cases: Sequence[tuple[T, float]]) -> T:
+        """Choose from cases, each with its share of the users. The worst must come first."""
         if len(cases) == 1:
             return cases[0][0]
         self.asked.append([share for _, share in cases])

@@ -1,11 +1,12 @@
 """Follows one loss through a design for one user, from the parts that are lost up to each journey."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Literal, NamedTuple, assert_never
 
 from specgen.design.design import Design
 from specgen.design.parts import Group, Network, Parallel, Part, Replicas, Scope, Series, Unit, hits_only_some
+from specgen.engine.losses.shards import kinds_of_shard
 from specgen.engine.losses.states import (
     SERVING,
     State,
@@ -45,7 +46,7 @@ class Walk:
     def __init__(
         self,
         design: Design,
-        losses: Iterable[LostCopies],
+        losses: Sequence[LostCopies],
         affected: Affected,
         user: User,
         *,
@@ -61,7 +62,10 @@ class Walk:
         }
         # For each copy of a scope, its replicas that lose something of their own, and what they lose.
         self._lost_in: dict[tuple[Scope, int], dict[int, set[Part]]] = defaultdict(dict)
+        self._losses, self._lost_under = losses, defaultdict[tuple[Scope, int], list[Part]](list)
         for part, scope, copy in losses:
+            for around in scope.nest:
+                self._lost_under[around, copy // (scope.copies // around.copies)].append(part)
             self._lost_in[scope, copy // scope.size].setdefault(copy, set()).add(part)
             while scope.parent:
                 scope, copy = scope.parent, copy // scope.size
@@ -129,10 +133,14 @@ class Walk:
         if all(use in ("dependency", "optional") for use, _ in self._affected[group]):
             return SERVING
         block = group.stated
-        members: list[State] = yield (
-            self._replicas(group, copy) if isinstance(group, Replicas) else self._members(group, copy)
-        )
-        state, switches = of_group(group, members, min(state.failed_at for state in (SERVING, *needs)))
+        needs_fail_at = min(state.failed_at for state in (SERVING, *needs))
+        if isinstance(group, Parallel):
+            members: list[State] = yield self._members(group, copy)
+        else:
+            members = (
+                yield self._shard(group, copy, needs_fail_at) if group.shards else self._replicas(group, copy)
+            )
+        state, switches = of_group(group, members, needs_fail_at)
         self.switches |= dict.fromkeys(switches)
         if not state.has_failed and (down := sum(member.has_failed for member in members)):
             self.spares_left[block] = min(block.spares - down, self.spares_left.get(block, block.spares))
@@ -147,16 +155,51 @@ class Walk:
             members.append((yield self._state(member, copy)) if member in self._affected else SERVING)
         return members
 
-    def _replicas(self, group: Replicas, copy: _Copy) -> Recursive[list[State]]:
+    def _shard(self, group: Replicas, copy: _Copy, needs_fail_at: float) -> Recursive[list[State]]:
+        """Return the states of the user's own replicas."""
+        assert group.shards
+        scope, has_luck_inside = group.member.scope, group.member.scope in self._drawn
+        unlucky = self
+        if has_luck_inside:
+            unlucky = Walk(
+                self._design, self._losses, self._affected, User(), needs_optional=self._needs_optional
+            )
+        states: list[State] = yield unlucky._replicas(group, copy)
+
+        def kind_of(replica: int, state: State) -> Hashable:
+            own = self._lost_under.get((scope, (copy.number or 0) * scope.size + replica), ())
+            luck = frozenset(Counter(own).items()) if has_luck_inside else None
+            return None if state is SERVING else (state.failed_at, state.waits, state.restore, luck)
+
+        def harm(case: tuple[list[int], float]) -> tuple[float, int]:
+            state, switches = of_group(group, members := [states[each] for each in case[0]], needs_fail_at)
+            self.switches |= dict.fromkeys(switches)  # data is lost in other users' shards too
+            return state.harm, sum(each is not SERVING for each in members)
+
+        cases = kinds_of_shard(group.shards, group.roles, [kind_of(*each) for each in enumerate(states)])
+        seats = self._user.among(sorted(cases, key=harm, reverse=True))
+        if has_luck_inside:
+            states = yield self._replicas(group, copy, seats)
+        return [states[each] for each in seats]
+
+    def _replicas(
+        self, group: Replicas, copy: _Copy, only: Sequence[int] | None = None
+    ) -> Recursive[list[State]]:
+        """Return the state of each replica. If `only` some are wanted, those of the others mean nothing."""
         member, size = group.member, group.stated.size
         own = {} if copy.number is None else self._lost_in.get((member.scope, copy.number), {})
         if member.scope in self._drawn and copy.number is not None:
-            own = {number: set() for number in range(copy.number * size, (copy.number + 1) * size)} | own
+            numbers = (copy.number * size + each for each in only or range(size))
+            own = {number: own.get(number, set()) for number in numbers}
         places = []
         for place in group.places:
             places.append((yield self._state(place, self._outside)))
         places = places or [SERVING]
-        plain = (yield self._state(member, _Copy(None, copy.lost))) if len(own) < size else SERVING
+        plain = (
+            (yield self._state(member, _Copy(None, copy.lost)))
+            if len(own) < len(only or range(size))
+            else SERVING
+        )
         members = ([in_series(member.stated, plain, [place]) for place in places] * -(-size // len(places)))[
             :size
         ]

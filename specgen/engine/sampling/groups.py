@@ -90,7 +90,7 @@ def _on_group(group: GroupStep, members: Timeline) -> Timeline:
 
 
 def _out_of_spares(group: GroupStep, members: Timeline) -> Timeline:
-    return at_least(group.size - group.need + 1, _on_group(group, members))
+    return at_least(group.roles.seats - group.need + 1, _on_group(group, members))
 
 
 def _counted(group: GroupStep, members: Timeline) -> _MemberSpans:

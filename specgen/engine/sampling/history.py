@@ -33,6 +33,7 @@ from specgen.engine.sampling.plan import (
 )
 from specgen.engine.sampling.ride_through import ridden_through
 from specgen.engine.sampling.schedule import Schedule, turns_between
+from specgen.engine.sampling.seating import Seating, seating_of
 from specgen.engine.sampling.time_scales import time_scales_of
 from specgen.engine.sampling.timeline import (
     NEVER,
@@ -83,7 +84,7 @@ class PlainChance(NamedTuple):
 
     def seats(self, number: int, group: GroupStep, moments: Instants) -> Indices:
         keys = (moments.real.astype(np.intp) << 40) + (moments.imag // self.stay).astype(np.intp)
-        return (keyed_uniforms(self.key + number, keys) * group.size).astype(np.intp)
+        return (keyed_uniforms(self.key + number, keys) * group.roles.seats).astype(np.intp)
 
     def faults(self, number: int, group: GroupStep, moments: Instants) -> Flags:
         assert group.failover
@@ -104,7 +105,7 @@ def play(plan: Plan, hours: float, random: Generator, kind: RepairTimes, histori
         for task in tasks_in(plan)
     }
     chance = PlainChance(random, int(random.integers(1 << 62)), time_scales_of(plan).warm_up or 1.0)
-    return play_out(plan, failures, chance, Schedule(turns, hours))
+    return play_out(plan, failures, chance, Schedule(turns, hours, seating_of(plan, histories, random)))
 
 
 def play_out(
@@ -139,7 +140,7 @@ def play_out(
             schedule.postpone(causes[-1], step.hours)
             events += _size(before) * (3 if before.waiting.size else 1)
         elif isinstance(step, GroupStep):
-            members, needs = states[step.members], states[step.dependencies]
+            members, needs = in_seats(step, states[step.members]), states[step.dependencies]
             draws = Draws(partial(chance.seats, number, step), partial(chance.faults, number, step))
             serving = on_duty(number, members) if on_duty and step.failover else members
             state, began = group_state(
@@ -159,7 +160,11 @@ def play_out(
             events += sum(map(_size, parts)) * (2 + len(parts) // 8)
         else:
             parts = [_shared(states[part], plan[part], step) for part in step.parts]
-            state = _as_members(step, parts) if isinstance(step, GroupMembers) else _in_series(parts)
+            state = (
+                _as_members(step, parts, schedule.seating)
+                if isinstance(step, GroupMembers)
+                else _in_series(parts)
+            )
             events += sum(map(_size, parts)) if isinstance(step, SeriesStep) else _size(state)
         states.append(state)
     _refuse_invented_rates(plan, states, causes)
@@ -190,16 +195,27 @@ def _shared(state: BlockState, part: Step, user: Step) -> BlockState:
     )
 
 
+def in_seats(group: GroupStep, members: BlockState) -> BlockState:
+    if group.size == group.roles.seats:
+        return members
+    return BlockState(*(each.where(each.starts.real % group.size < group.roles.seats) for each in members))
+
+
 def _in_series(parts: list[BlockState]) -> BlockState:
     return BlockState(union([part.failed for part in parts]), union([part.waiting for part in parts]))
 
 
-def _as_members(step: GroupMembers, parts: list[BlockState]) -> BlockState:
+def _as_members(step: GroupMembers, parts: list[BlockState], seating: Seating) -> BlockState:
+    places = seating.places(step.drawn) if step.drawn else None
+
+    def dealt(position: int, timeline: Timeline) -> Timeline:
+        if places is None:
+            return spread_to_copies(timeline, step.size, np.arange(position, step.size, len(parts)))
+        to_all = spread_to_copies(timeline, step.size, np.arange(step.size))
+        return to_all.where(places[to_all.starts.real.astype(np.intp)] == position)
+
     def seat(timelines: tuple[Timeline, ...]) -> Timeline:
-        turns = enumerate(timelines)
-        return _ordered(
-            together([spread_to_copies(t, step.size, np.arange(n, step.size, len(parts))) for n, t in turns])
-        )
+        return _ordered(together([dealt(*each) for each in enumerate(timelines)]))
 
     return BlockState(*map(seat, zip(*parts, strict=True)))
 

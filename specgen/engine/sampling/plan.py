@@ -1,13 +1,16 @@
 """A design as a flat list of steps, each of which uses only earlier ones.
 
 A step stands for all the copies that `replicas` makes of it. Member m of a group's copy c is copy
-c × size + m of the step that holds the group's members.
+c × size + m of the step that holds the group's members. Of a group with shards, a plan holds only the
+replicas of one user.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
 from specgen.design.roles import Roles
+from specgen.design.shards import Shards
 from specgen.spec.graphs import Graph
 from specgen.support.messages import Location, UsageError, listed
 
@@ -39,6 +42,7 @@ class FailureSource:
     name: str = ""
     is_common_cause: bool = False
     has_stand_in_repair: bool = False  # the component states only its availability
+    is_in_shard: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,23 @@ class Task(NamedTuple):
     turns: int = 0
 
 
+class DrawnShard(NamedTuple):
+    """A group whose replicas differ in their places or turns, so that each history draws the user's shard."""
+
+    number: int  # tells it from the others of its plan
+    copies: int  # of the group
+    shards: Shards
+    at_once: int  # the most replicas that one step of maintenance takes out, or 0 if there is none
+
+
+class Level(NamedTuple):
+    """The replicas of one group that a plan holds."""
+
+    size: int  # of the whole group
+    replicas: Sequence[int]
+    drawn: DrawnShard | None = None  # its replicas take the place of the first of those
+
+
 @dataclass(frozen=True)
 class Maintenance:
     """The times when a task has the copies of one component or block out of service."""
@@ -69,6 +90,8 @@ class Maintenance:
     task: Task
     turns: tuple[int, ...] = ()  # the turn of each copy, from 0
     at_once: int = 1
+    # With a drawn shard among the groups around the part, `turns` is of all its copies in the design.
+    nest: tuple[Level, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,6 +118,7 @@ class GroupMembers:
     copies: int
     parts: tuple[int, ...]
     size: int
+    drawn: DrawnShard | None = None  # the parts are then its places, and each member stands in its own
 
 
 @dataclass(frozen=True)
@@ -118,7 +142,7 @@ class GroupStep:
     copies: int
     members: int
     dependencies: int
-    size: int
+    size: int  # over the seats of its roles only where the rest of the replicas share their repair crews
     need: int
     roles: Roles
     restore: float
@@ -144,7 +168,7 @@ def have_same_steps(first: Plan, second: Plan) -> bool:
 
     def outline(step: Step) -> object:
         if isinstance(step, Maintenance):
-            return step.copies, step.task.name, step.turns
+            return step.copies, step.task.name, step.turns, step.nest
         if isinstance(step, GroupStep):
             return replace(step, restore=0.0, failover=None), bool(step.failover)
         if isinstance(step, FailureSource | RepairQueue):
@@ -166,6 +190,12 @@ def lives_of(step: FailureSource | RepairQueue) -> tuple[MeanTimes, ...]:
 
 def tasks_in(plan: Plan) -> list[Task]:
     return list(dict.fromkeys(step.task for step in plan if isinstance(step, Maintenance)))
+
+
+def shards_drawn_in(plan: Plan) -> list[DrawnShard]:
+    found = [step.drawn for step in plan if isinstance(step, GroupMembers)]
+    found += [level.drawn for step in plan if isinstance(step, Maintenance) for level in step.nest]
+    return sorted({each for each in found if each}, key=lambda each: each.number)
 
 
 def stand_ins(plan: Plan) -> list[str]:

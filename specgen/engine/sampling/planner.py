@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import assert_never
 
 from specgen.design.design import Design
 from specgen.design.parts import Group, Network, Parallel, Part, Replicas, Scope, Series, Unit, members_of
+from specgen.design.shards import Shards
 from specgen.design.timetables import Timetable
 from specgen.engine.sampling.plan import (
     STAND_IN_REPAIR,
     CannotSimulate,
+    DrawnShard,
     FailoverTimes,
     FailureSource,
     GroupMembers,
     GroupStep,
+    Level,
     Maintenance,
     MeanTimes,
     NetworkStep,
@@ -27,6 +31,8 @@ from specgen.engine.sampling.plan import (
 from specgen.spec.types import Changes, Component, Figures, Quantity
 from specgen.support.messages import listed, quoted
 from specgen.support.recursion import Recursive, unwind
+
+_MOST_MAINTAINED_SEATS = 100  # the work of drawing a shard grows with the square of its size
 
 
 def plan_of(design: Design, part: Part | None = None, changes: Changes | None = None) -> Plan:
@@ -43,8 +49,10 @@ class Planner:
     def __init__(self, design: Design, changes: Changes) -> None:
         self._design, self._changes = design, changes
         self.steps: list[Step] = []
+        self._numbers = count()
         self._placed: dict[Part, int] = {}
         self._common_causes: dict[tuple[Component, Scope], int] = {}
+        self._levels: dict[Scope, Level] = {}  # where the plan does not hold just what the design does
 
     def step_of(self, part: Part) -> int:
         """Add the part's steps, unless they are there already, and return the number of its own."""
@@ -54,8 +62,40 @@ class Planner:
         """Yield a step for each way in which copies of the part are taken out on purpose."""
         every = self._design.turns.get(part, ())
         for turns in sorted(every, key=lambda each: _in_any_file(each.timetable)):
-            steps, timetable = tuple(map(turns.step_of, range(part.copies))), turns.timetable
-            yield Maintenance(part.copies, self._task(timetable), steps, timetable.at_once)
+            nest, held = tuple(map(self._level, part.scope.nest)), [0]
+            for level in nest:
+                held = [copy * level.size + replica for copy in held for replica in level.replicas]
+            is_drawn, timetable = any(level.drawn for level in nest), turns.timetable
+            steps = tuple(map(turns.step_of, range(part.copies) if is_drawn else held))
+            yield Maintenance(len(held), self._task(timetable), steps, timetable.at_once, nest * is_drawn)
+
+    def _level(self, scope: Scope) -> Level:
+        return self._levels.get(scope) or Level(scope.size, range(scope.size))
+
+    def _copies(self, scope: Scope) -> int:
+        """Return how many copies of a scope the plan holds."""
+        return (
+            math.prod(len(self._level(each).replicas) for each in scope.nest)
+            if self._levels
+            else scope.copies
+        )
+
+    def _shard_of(self, group: Replicas, shards: Shards) -> Level:
+        inside, block = group.member.scope, group.stated
+        at_once = max(
+            (
+                -(-turns.timetable.at_once * inside.copies // part.copies)
+                for part, every in self._design.turns.items()
+                for turns in every
+                if inside in part.scope.nest and turns.timetable.steps > 1
+            ),
+            default=0,
+        )
+        if at_once and block.seats > _MOST_MAINTAINED_SEATS:
+            raise CannotSimulate(f"maintenance goes through shards of over {_MOST_MAINTAINED_SEATS} replicas")
+        drawn = DrawnShard(next(self._numbers), self._copies(group.scope), shards, at_once)
+        held = range(block.size if block.has_limited_crews else block.seats)
+        return Level(block.size, held, drawn if at_once or group.has_unlike_shards else None)
 
     def _value(self, quantity: Quantity | None) -> float:
         changed = self._changes.get(quantity, quantity.value) if quantity else 0.0
@@ -82,24 +122,25 @@ class Planner:
         if part in self._placed:
             return self._placed[part]
         step: Step
+        copies = self._copies(part.scope)
         match part:
             case Unit():
                 causes, own_share = self._common_causes_of(part)
                 needs = yield self._place_all(part.needs)
-                own = self._add(self._source(part.stated, part.copies, own_share, is_common_cause=False))
-                step = SeriesStep(part.copies, (own, *causes, *needs))
+                own = self._add(self._source(part, copies, own_share, is_common_cause=False))
+                step = SeriesStep(copies, (own, *causes, *needs))
             case Series():
-                step = SeriesStep(part.copies, (yield self._place_all((*part.members, *part.needs))))
+                step = SeriesStep(copies, (yield self._place_all((*part.members, *part.needs))))
             case Network():
-                own = self._add(NetworkStep(part.copies, (yield self._place_all(part.members)), part.graph))
-                step = SeriesStep(part.copies, (own, *(yield self._place_all(part.needs))))
+                own = self._add(NetworkStep(copies, (yield self._place_all(part.members)), part.graph))
+                step = SeriesStep(copies, (own, *(yield self._place_all(part.needs))))
             case Parallel() | Replicas():
                 step = yield self._group(part)
             case _:
                 assert_never(part)
-        number = self._add(SeriesStep(part.copies, (self._add(step), *map(self._add, self.losses_of(part)))))
+        number = self._add(SeriesStep(copies, (self._add(step), *map(self._add, self.losses_of(part)))))
         if (hidden := part.stated.ride_through) and hidden.value:
-            number = self._add(RideThrough(part.copies, number, self._value(hidden)))
+            number = self._add(RideThrough(copies, number, self._value(hidden)))
         self._placed[part] = number
         return number
 
@@ -110,7 +151,7 @@ class Planner:
             assert scope.replicas and scope.parent
             share = self._value(scope.replicas.common_cause)
             if (unit.stated, scope) not in self._common_causes:
-                source = self._source(unit.stated, scope.parent.copies, left * share, is_common_cause=True)
+                source = self._source(unit, self._copies(scope.parent), left * share, is_common_cause=True)
                 self._common_causes[unit.stated, scope] = self._add(source)
             steps.append(self._common_causes[unit.stated, scope])
             left *= 1 - share
@@ -118,10 +159,17 @@ class Planner:
 
     def _group(self, group: Group) -> Recursive[GroupStep]:
         block, members = group.stated, members_of(group)
-        copies, layers = group.copies * block.size, []
+        level, outer = Level(block.size, range(block.size)), self._copies(group.scope)
+        if isinstance(group, Replicas) and group.shards:
+            level = self._levels[group.member.scope] = self._shard_of(group, group.shards)
+        size, layers = len(level.replicas), []
+        copies = outer * size
         if block.has_limited_crews:
             layers.append(self._add(self._queue(group)))
-            steps = [self._add(SeriesStep(m.copies, (*map(self._add, self.losses_of(m)),))) for m in members]
+            steps = [
+                self._add(SeriesStep(self._copies(m.scope), (*map(self._add, self.losses_of(m)),)))
+                for m in members
+            ]
         else:
             steps = yield self._place_all(members)
         if not isinstance(group, Replicas):
@@ -129,14 +177,13 @@ class Planner:
         else:
             layers.append(steps[0])
             if group.places:
-                layers.append(
-                    self._add(GroupMembers(copies, (yield self._place_all(group.places)), block.size))
-                )
+                places = yield self._place_all(dict.fromkeys(group.places) if level.drawn else group.places)
+                layers.append(self._add(GroupMembers(copies, places, size, level.drawn)))
         return GroupStep(
-            copies=group.copies,
+            copies=outer,
             members=self._add(SeriesStep(copies, tuple(layers))),
-            dependencies=self._add(SeriesStep(group.copies, (yield self._place_all(group.needs)))),
-            size=block.size,
+            dependencies=self._add(SeriesStep(outer, (yield self._place_all(group.needs)))),
+            size=size,
             need=block.need,
             roles=group.roles,
             restore=self._value(block.restore_time),
@@ -144,11 +191,10 @@ class Planner:
             location=block.location,
         )
 
-    def _source(
-        self, component: Component, copies: int, share: float, *, is_common_cause: bool
-    ) -> FailureSource:
-        life = self._mean_times(component, share)
-        return FailureSource(copies, life, component.name, is_common_cause, _lacks_rates(component.figures))
+    def _source(self, unit: Unit, copies: int, share: float, *, is_common_cause: bool) -> FailureSource:
+        component, is_in_shard = unit.stated, self._copies(unit.scope) < unit.copies
+        life, lacks_rates = self._mean_times(component, share), _lacks_rates(component.figures)
+        return FailureSource(copies, life, component.name, is_common_cause, lacks_rates, is_in_shard)
 
     def _mean_times(self, component: Component, share: float) -> MeanTimes:
         """Return the mean times of the event that has `share` of a component's failures and downtime."""
@@ -171,7 +217,7 @@ class Planner:
             raise CannotSimulate(
                 f"the crews of {listed(names)} serve a component that is as good as never up"
             )
-        return RepairQueue(group.copies * block.size, lives, block.crews or block.size, names)
+        return RepairQueue(self._copies(group.scope) * block.size, lives, block.crews or block.size, names)
 
     def _failover(self, group: Group) -> FailoverTimes | None:
         if not (stated := group.stated.failover):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from specgen.engine.sampling.failures import LENGTH_BIAS, RepairTimes
 from specgen.engine.sampling.history import History, play
-from specgen.engine.sampling.plan import CannotSimulate, Plan, tasks_in
+from specgen.engine.sampling.plan import CannotSimulate, Plan, shards_drawn_in, tasks_in
 from specgen.engine.sampling.tally import Sum, Tally
 from specgen.engine.sampling.time_scales import longest_outage, time_scales_of
 from specgen.engine.sampling.timeline import hours_between
@@ -18,6 +18,7 @@ STEP_EFFORT = 600  # in events: what a step costs in each run even if nothing ha
 RUN_EVENTS = 500_000
 
 _MOST_BATCHES = 128  # in one run
+_USERS_IN_A_RUN = 10_000  # where shards differ
 _MOST_RUN_EVENTS = 4_000_000  # which bounds memory
 _MOST_WARM_UP_EVENTS = 8_000_000
 _CLOCK_RANGE = 1e13  # a run longer than this many of its shortest time would round that time by over 0.1%
@@ -31,7 +32,9 @@ class Runs:
     repair_times: RepairTimes
     warm_up: float  # hours at the start of each run that do not count
     hours: float  # that count
-    history_hours: float | None = None  # with maintenance, a run is many histories of about this length
+    history_hours: float | None = (
+        None  # with maintenance or drawn shards, a run is many histories of about this length
+    )
 
     @property
     def histories(self) -> int:
@@ -90,15 +93,16 @@ def runs_of(plan: Plan, seed: int, repair_times: RepairTimes) -> Runs:
 
 
 def _history_hours(plan: Plan, run_hours: float, warm_up: float, pace: float) -> float | None:
-    """Choose how long to keep one set of offsets for the maintenance tasks, if there are any.
+    """Choose how long to keep one set of offsets for the maintenance tasks, and one user's shards.
 
     Two monthly tasks overlap in every month of a history or in none, so one long history would be a single
     sample of that. Histories are therefore as short as the cost of starting each one allows.
     """
     periods = sorted(task.every for task in tasks_in(plan))
-    if not periods:
+    if not periods and not shards_drawn_in(plan):
         return None
     wanted = periods[1] if len(periods) > 1 else run_hours / _MOST_BATCHES
+    wanted = min(wanted, run_hours / _USERS_IN_A_RUN) if shards_drawn_in(plan) else wanted
     return max(wanted, 4 * warm_up, sum(step.copies for step in plan) / pace if pace else 0.0)
 
 

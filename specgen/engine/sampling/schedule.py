@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from specgen.engine.sampling.plan import Maintenance, Task
+from specgen.engine.sampling.seating import NO_SHARDS, Seating
 from specgen.engine.sampling.timeline import Flags, Hours, Indices, Instants, Timeline, in_order, spans
 
 _GAP = 8  # in units of the clock's last binary place
@@ -46,8 +47,14 @@ def _ranges(firsts: Indices, counts: Indices) -> Indices:
     return numbers
 
 
-def taken_out(step: Maintenance, turns: Turns) -> Timeline:
+def taken_out(step: Maintenance, turns: Turns, seating: Seating) -> Timeline:
     """Return when each copy is out, in no order. Copy c of history h is copy h × copies + c."""
+    if step.nest:
+        keys = (seating.turns(step) + step.task.turns * np.arange(len(seating.weights))[:, None]).ravel()
+        by_key, wanted = np.argsort(keys, kind="stable"), turns.histories * step.task.turns + turns.numbers
+        firsts, lasts = np.searchsorted(keys[by_key], [wanted, wanted + 1])
+        counts = lasts - firsts
+        return spans(by_key[_ranges(firsts, counts)], turns.starts.repeat(counts), turns.ends.repeat(counts))
     by_turn = np.argsort(step.turns, kind="stable")
     edges = np.searchsorted(np.take(step.turns, by_turn), np.arange(step.task.turns + 1))
     counts = np.diff(edges)[turns.numbers]
@@ -62,8 +69,8 @@ class Schedule:
     a gap just above the rounding error of the clock. Times within `slack` of each other are the same moment.
     """
 
-    def __init__(self, turns: Mapping[Task, Turns], hours: float) -> None:
-        self._turns = turns
+    def __init__(self, turns: Mapping[Task, Turns], hours: float, seating: Seating = NO_SHARDS) -> None:
+        self._turns, self.seating = turns, seating
         self._gap = max((_GAP * float(np.spacing(hours + 2 * task.every)) for task in turns), default=0.0)
         self.slack = 4 * self._gap
         # The moments at which a loss is planned, each with its switchover, which is NaN if its task has none.
@@ -82,7 +89,7 @@ class Schedule:
         )
 
     def out_of_service(self, step: Maintenance) -> Timeline:
-        starts, ends = taken_out(step, self._turns[step.task])
+        starts, ends = taken_out(step, self._turns[step.task], self.seating)
         return Timeline(in_order(starts), in_order(ends - 1j * self._gap))
 
     def postpone(self, losses: Instants, delay: float) -> None:

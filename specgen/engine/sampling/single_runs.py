@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from specgen.design.design import Design
-from specgen.engine.sampling.history import PlainChance, play_out
-from specgen.engine.sampling.plan import GroupStep, tasks_in
+from specgen.engine.sampling.history import PlainChance, in_seats, play_out
+from specgen.engine.sampling.plan import GroupStep, shards_drawn_in, tasks_in
 from specgen.engine.sampling.planner import Planner
 from specgen.engine.sampling.schedule import Schedule, turns_between
+from specgen.engine.sampling.seating import seating_of
 from specgen.engine.sampling.timeline import NEVER
 from specgen.spec.types import Block, MaintenanceTask
+
+_MOST_TURNS = 50_000  # for all the users that are tried, where their shards differ
 
 
 class SingleRun(NamedTuple):
@@ -27,17 +30,26 @@ def single_run(design: Design, task: MaintenanceTask) -> SingleRun:
         for step in planner.steps
     )
     (run,) = tasks_in(plan)
-    turns = turns_between(run, np.zeros(1), 0.0, run.every)
-    chance, schedule = PlainChance(np.random.default_rng(0), 0, 1.0), Schedule({run: turns}, run.every)
-    states = play_out(plan, lambda *_: NEVER, chance, schedule).states
+    users, random = (
+        max(20, _MOST_TURNS // run.turns) if shards_drawn_in(plan) else 1,
+        np.random.default_rng(0),
+    )
+    turns, seating = (
+        turns_between(run, np.zeros(users), 0.0, run.every),
+        seating_of(plan, users, random, is_steered=True),
+    )
+    schedule = Schedule({run: turns}, run.every, seating)
+    states = play_out(plan, lambda *_: NEVER, PlainChance(random, 0, 1.0), schedule).states
     blocks, out = {each.stated.location: each.stated for each in design.groups}, dict[Block, int]()
     for group in (step for step in plan if isinstance(step, GroupStep)):
-        starts, ends = (side.real // group.size + 1j * side.imag for side in states[group.members].failed)
+        lost = in_seats(group, states[group.members]).failed
+        starts, ends = (side.real // group.size + 1j * side.imag for side in lost)
         open_spans = np.arange(1, len(starts) + 1) - np.searchsorted(np.sort(ends), np.sort(starts))
         if len(starts) and (block := blocks.get(group.location)):
             out[block] = max(out.get(block, 0), int(open_spans.max()))
-    late_in_each = 1j * run.takes * (np.arange(run.turns) + 0.999)
+    late_in_each = np.add.outer(np.arange(users), 1j * run.takes * (np.arange(run.turns) + 0.999)).ravel()
+    weights = (seating.weights / seating.weights.sum()).repeat(run.turns)
     stops = (
-        share * states[roots[name]].failed.covers(late_in_each).sum() for name, share in design.shares.items()
+        share * weights @ states[roots[n]].failed.covers(late_in_each) for n, share in design.shares.items()
     )
     return SingleRun(out, float(sum(stops)))

@@ -22,6 +22,7 @@ from specgen.engine.sampling.plan import (
 )
 
 _NEVER_DOWN = -math.inf
+_A_CENTURY = 876_000.0
 _REPAIRS_TO_FORGET = 20
 _NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
 _LEFT_OVER = (
@@ -83,6 +84,8 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
             found, switchover = [step.task.takes], max(switchover, step.task.switchover or 0.0)
         elif isinstance(step, RideThrough):  # what is left of a random repair can be as long as the whole
             found = lengths[step.part]
+        elif isinstance(step, GroupMembers) and step.drawn:  # a place that is never up stops only some users
+            found = [min(max(lengths[part][0] for part in step.parts), _A_CENTURY)]
         elif isinstance(step, GroupMembers):
             found = [lengths[step.parts[n % len(step.parts)]][0] for n in range(step.size)]
         elif isinstance(step, SeriesStep):

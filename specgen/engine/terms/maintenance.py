@@ -67,8 +67,8 @@ def _exposure(idle: FormulaModel, group: GroupNodes, left: int) -> Exposure:
     places = [each for each in group.domains if each.node is not NEVER]
     fatal = [each for each in places if group.copy and each.size > max(1, left)]
     down = state(group.copy or NEVER).down
-    down += sum(state(each.node).down * each.size for each in places if each not in fatal) / block.size
+    down += sum(state(each.node).down * each.size for each in places if each not in fatal) / block.seats
     if group.queue:
         down = fmean(each.figures.unavailability for each in group.queue.members)
     places_down = sum(state(each.node).down for each in fatal)
-    return Exposure(block, math.ceil(block.size / out), block.size - out, left, down, places_down)
+    return Exposure(block, math.ceil(block.seats / out), block.seats - out, left, down, places_down)

@@ -30,7 +30,7 @@ from specgen.report.equations.expressions import (
     total,
 )
 from specgen.report.equations.groups.failovers import FailoverEquations
-from specgen.report.equations.groups.failures import FailureEquations
+from specgen.report.equations.groups.failures import MOST_SPARES, FailureEquations
 from specgen.report.equations.networks import network_equations
 from specgen.spec.keywords import Mode
 from specgen.spec.labels import labels_of
@@ -125,6 +125,7 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
         if len(terms) > 1 and not hidden:
             sheet.derive("In all", "U", total(terms), state.down)
         text = f"{describe_group(block)}.{_note_on(block.failover.mode) if block.failover else ''}"
+        text += _blast_radius(block, sheet) if block.is_sharded else ""
     elif block.graph:
         names = [labels_of(model.spec).short_name(each) for each in block.parts]
         downs = [each.down for each in _states(model, block.parts)]
@@ -138,6 +139,17 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
         why = "ignores that one failure can hit several parts" if is_shared else "is a first-order estimate"
         text += f" The closed form is over {NOTABLE_DEVIATION:.0%} off where marked, because it {why}."
     return Step(title, text, tuple(sheet.equations))
+
+
+def _blast_radius(block: Block, sheet: Worksheet) -> str:
+    text = " The figures are those of one user, so n counts only the replicas in that user's shard."
+    if block.across or block.spares > MOST_SPARES:
+        return text
+    shard, every = symbol("n", block.seats, "members"), symbol("N", block.size, "replicas in all")
+    lost = symbol("s", block.spares, "spares: members that may be down") + 1
+    hit = Operation("choose", (shard, lost)) / Operation("choose", (every, lost))
+    sheet.derive("Share of users that the smallest outage hits", "a", hit, is_exact=True)
+    return text
 
 
 def _note_on(mode: Mode) -> str:
@@ -181,7 +193,7 @@ def _outages(model: FormulaModel, block: Block) -> list[tuple[str, Sequence[Outa
 
 
 def describe_group(block: Block) -> str:
-    facts = [f"{block.need:,} of {block.size:,} needed" + " (a majority)" * block.is_majority]
+    facts = [block.need_in_words + " (a majority)" * block.is_majority]
     if block.has_limited_crews and block.crews:
         facts.append(formats.counted(block.crews, "repair crew"))
     if block.failover:

@@ -182,7 +182,7 @@ def _more(count: int) -> tuple[Item, ...]:
 def _notes(block: Block) -> tuple[str, ...]:
     if block.kind == "series":
         return _ride_through(block)
-    notes = [f"{block.need:,} of {block.size:,} needed"]
+    notes = [block.need_in_words]
     if block.has_limited_crews and block.crews:
         notes[0] += f", {formats.counted(block.crews, 'crew')}"
     if failover := block.failover:

@@ -179,7 +179,7 @@ def _group_settings(spec: Spec, block: Block) -> str:
     if failover := block.failover:
         owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
         facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]
-    facts += other_values("block", block, "replicas", "need", "repair", "mode", "time")
+    facts += other_values("block", block, "replicas", "shard_size", "need", "repair", "mode", "time")
     if failover and failover.fault_probability and not failover.fault_recovery:
         facts.append(f"fault_recovery until the member is back{_ASSUMED}")
     facts += [f"across {', '.join(name_of(spec, each) for each in block.across)}"] * bool(block.across)

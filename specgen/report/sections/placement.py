@@ -3,7 +3,7 @@
 from specgen.design.design import Design
 from specgen.design.parts import Part, Replicas
 from specgen.design.zones import Tier, tiers_of
-from specgen.engine.losses.consequences import Consequences, Losses
+from specgen.engine.losses.consequences import Losses
 from specgen.engine.losses.states import State
 from specgen.engine.losses.walk import LostCopies
 from specgen.report import tables
@@ -30,7 +30,8 @@ def table(design: Design) -> Table | None:
     rows = [
         tables.row(
             Cell(labels.short_name(tier.part.stated, 32), note="optional" * (tier.part not in needed)),
-            f"{tier.part.stated.need:,} of {tier.part.stated.size:,}"
+            f"{tier.part.stated.need:,} of {tier.part.stated.seats:,}"
+            + " a shard" * tier.part.stated.is_sharded
             if isinstance(tier.part, Replicas)
             else "1 of 1",
             *(_copies(tier, zone, states[zone].get(tier.part)) for zone in zones),
@@ -38,7 +39,7 @@ def table(design: Design) -> Table | None:
         for tier in tiers
         if tier.part in kept
     ]
-    effects = (_effect(design, losses.of(lost[zone])) for zone in zones)
+    effects = (_effect(losses, lost[zone]) for zone in zones)
     rows.append(tables.row("If it is lost", "", *effects, is_focus=True))
     notes = tables.sentences(
         "Each dot is a copy"
@@ -61,12 +62,17 @@ def _copies(tier: Tier, zone: Part, state: State | None) -> Cell:
     counts = {"●": tier.active.get(zone, 0), "○": tier.standbys.get(zone, 0)}
     dots = " ".join(dot * n if n <= _MOST_DOTS else f"{dot} × {n:,}" for dot, n in counts.items() if n)
     if _goes_down(tier, zone, state):
-        return Cell(dots, "bad", "goes down")
+        is_partial = isinstance(tier.part, Replicas) and tier.part.shards and len(tier.active) > 1
+        return Cell(dots, "bad", "shards go down" if is_partial else "goes down")
     return Cell(dots, note=f"waits {formats.duration(state.interruption)}" if state and state.waits else "")
 
 
-def _effect(design: Design, found: Consequences) -> Cell:
+def _effect(losses: Losses, lost: list[LostCopies]) -> Cell:
+    design, found = losses.design, losses.of(lost)
     if not found.survives:
+        has_shards = any(group.stated.is_sharded for group in design.groups)
+        if has_shards and (hit := losses.impact(lost, lambda state: state.has_failed)) < 1:
+            return Cell("✗ outage", "bad", f"for {formats.share(hit)} of users")
         down = [name for name, state in found.journeys.items() if state.has_failed]
         return Cell("✗ outage", "bad", f"in {journeys_named(down)}" if len(down) < len(design.roots) else "")
     notes = [f"{formats.duration(found.data_loss)} of data lost"] * bool(found.data_loss)

@@ -93,9 +93,9 @@ class FailoverRules:
 
     def for_share(self, waiting: Node, members: float) -> Node:
         """Return the gate for a wait that hits only the users of so many members."""
-        if not self._roles.is_shared_out or members >= self._block.size:
+        if not self._roles.is_shared_out or members >= self._block.seats:
             return waiting
-        return self._tree.all_of(self._add(Share(members / self._block.size)), waiting)
+        return self._tree.all_of(self._add(Share(members / self._block.seats)), waiting)
 
     def own_waits(self, needs: Node) -> dict[Cause, Node]:
         """A failover starts when a member that counts fails, and the group and what it `needs` survive."""
@@ -134,7 +134,7 @@ class FailoverRules:
         return [domain for domain in domains if domain.counted]
 
     def _share_on(self, place: int) -> float:
-        return self._places[place].counted / self._block.size if self._roles.is_shared_out else 1.0
+        return self._places[place].counted / self._block.seats if self._roles.is_shared_out else 1.0
 
     @cached_property
     def _group_draw(self) -> Draw:

@@ -49,7 +49,7 @@ def rates_of_independent_members(
     block = group.block
     weight = group.roles.share_hit * common.up
     if group.copy is not None:
-        survives = fewer_down(block.spares, block.size - 1, members[-1])
+        survives = fewer_down(block.spares, block.seats - 1, members[-1])
         return (member_rate(0, members[-1], group.roles.active * weight * survives, len(members) - 1),)
     chances = fewer_of_the_others(block.spares, members)
     return tuple(member_rate(n, members[n], weight * chances[n], n) for n in range(group.roles.active))

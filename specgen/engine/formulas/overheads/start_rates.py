@@ -15,7 +15,7 @@ from specgen.engine.formulas.overheads.formulas import (
     MemberFailoverRate,
     member_rate,
 )
-from specgen.engine.formulas.tree.nodes import GroupNodes, Node
+from specgen.engine.formulas.tree.nodes import ExtraSeat, GroupNodes, Node
 from specgen.engine.steady_state import SteadyState, fewer_down
 
 
@@ -51,6 +51,8 @@ class FailoverRateTerms:
             if group.copy is not None:
                 self._up += self._terms(index, ~functions[index], survivable)
         for variable, taken in _domains_by_variable(group, bdd, counted).items():
+            if isinstance(variable, ExtraSeat):  # it never changes, so it starts no failover
+                continue
             up, down = bdd.given(variable, False), bdd.given(variable, True)
             after = {lost: down(function) for lost, function in survivable.items()}
             ahead = {0: bdd.true}
@@ -60,7 +62,7 @@ class FailoverRateTerms:
                     for term in self._terms(index, newly & states, after):
                         self._taken.append(term._replace(trigger=len(self.variables), ahead=count))
                 if self._group.roles.share_hit == 1:
-                    most = block.size if group.copy is not None else 1
+                    most = block.seats if group.copy is not None else 1
                     ahead = _tallied(bdd, ahead, newly, domains[index].counted, most)
             self.variables.append(variable)
 
@@ -87,7 +89,7 @@ class FailoverRateTerms:
         block, domains = self._group.block, self._group.domains
         chances = [state.up for state in inputs[len(self.variables) :]]
         losses = {term.lost for term in self._down + self._taken}
-        survives = {lost: fewer_down(block.spares + 1 - lost, block.size - lost, copy) for lost in losses}
+        survives = {lost: fewer_down(block.spares + 1 - lost, block.seats - lost, copy) for lost in losses}
         share = self._group.roles.share_hit
         rates, led, taken, down = ([0.0] * len(domains) for _ in range(4))
         for term in self._taken:
@@ -114,7 +116,7 @@ class FailoverRateTerms:
             if domain.counted
         ]
         for term in self._up:
-            others = fewer_down(block.spares - term.lost, block.size - term.lost - 1, copy)
+            others = fewer_down(block.spares - term.lost, block.seats - term.lost - 1, copy)
             starts.append(
                 member_rate(
                     0,

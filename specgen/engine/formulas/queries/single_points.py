@@ -5,13 +5,15 @@ from operator import or_
 
 from specgen.engine.formulas.tree.fault_tree import FaultTree
 from specgen.engine.formulas.tree.journeys import journey_nodes
-from specgen.engine.formulas.tree.nodes import Failure, Node, SharedRepairGroup
+from specgen.engine.formulas.tree.nodes import ExtraSeat, Failure, Node, SharedRepairGroup
 from specgen.engine.formulas.tree.walks import scenarios_down
 from specgen.spec.types import Component
 
 
 def single_points_of_failure(tree: FaultTree, top: Node) -> list[Component]:
     def alone(event: Node) -> int:
+        if isinstance(event, ExtraSeat):
+            return -1  # it is enough that some users' shards are lost
         is_one_failure = isinstance(event, Failure) and not event.common
         return (
             event.support

@@ -31,6 +31,7 @@ def solve(block: Block, members: Sequence[Figures]) -> QueueSolution:
     if all(_alike(member, figures[0]) for member in figures):
         size = len(figures) * block.size // len(members)
         solved = _like(figures[0] if figures else Figures(0, math.inf, 1), size, block.spares, crews)
+        solved = _of_one_shard(solved, block, figures[0].mttr) if block.is_sharded and figures else solved
         places = dict.fromkeys(failing, 0)
     elif len(figures) > limits.UNLIKE_CREW_MEMBERS:
         raise error_at(
@@ -69,6 +70,24 @@ def _like(member: Figures, size: int, spares: int, crews: int) -> QueueSolution:
     )
     return QueueSolution(
         state, sum(failures.values()), (sum(survived.values()),), (member_downtime,), chances, failures
+    )
+
+
+def _of_one_shard(group: QueueSolution, block: Block, repair: float) -> QueueSolution:
+    """The crews serve all replicas, and those that are down are a random choice of them."""
+    size, seats, spares = block.size, block.seats, block.spares
+
+    def chance(in_shard: range, down: int, others: int = 0) -> float:
+        """`others` is 1 where one more of the shard's replicas is known to be up."""
+        ways = (math.comb(down, n) * math.comb(size - others - down, seats - others - n) for n in in_shard)
+        return sum(ways) / math.comb(size - others, seats - others)
+
+    down = math.fsum(share * chance(range(spares + 1, seats + 1), j) for j, share in group.counts.items())
+    rates = {j: rate / size for j, rate in group.failures.items() if j < size}  # of one given replica
+    outages = math.fsum(seats * rate * chance(range(spares, spares + 1), j, 1) for j, rate in rates.items())
+    survived = math.fsum(rate * chance(range(spares), j, 1) for j, rate in rates.items())
+    return QueueSolution(
+        SteadyState(down, 1 - down, outages), group.repairs, (survived,), (survived * repair,)
     )
 
 

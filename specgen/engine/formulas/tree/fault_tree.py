@@ -10,6 +10,7 @@ from specgen.engine.formulas.tree.nodes import (
     NEVER,
     Draw,
     Event,
+    ExtraSeat,
     Gate,
     MaintenanceRun,
     Node,
@@ -50,7 +51,9 @@ class FaultTree:
     def add(self, event: E) -> E:
         event.support = 1 << len(self.events)
         self.events.append(event)
-        self._overheads |= event.support if isinstance(event, Overhead | Draw) else 0
+        self._overheads |= event.support * (
+            isinstance(event, Overhead | Draw) and not isinstance(event, ExtraSeat)
+        )
         if isinstance(event, Draw | Share):
             self.chance_events |= event.support
         elif isinstance(event, MaintenanceRun):

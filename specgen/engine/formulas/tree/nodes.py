@@ -92,7 +92,7 @@ class SharedRepairGroup(Event):
 
     def __init__(self, block: Block, members: tuple[Component, ...]) -> None:
         self.block, self.members = block, members
-        self.count, self.size = block.spares + 1, block.size
+        self.count, self.size = block.spares + 1, block.seats
 
 
 Copies = KOutOfN | SharedRepairGroup
@@ -129,6 +129,13 @@ class Draw(Event):
             block.failover.fault_probability if block.failover and "restore" not in causes else None
         )
         self.trigger: Event | None = None  # the one failure that it is drawn for, if there is only one
+
+
+class ExtraSeat(Draw):
+    """Whether the user's shard has one more replica in a place, which is outcome 0, or not."""
+
+    def __init__(self, block: Block, chance: float) -> None:
+        super().__init__(block, {0: chance, 1: 1 - chance}, ())
 
 
 class StateSet(Node):
@@ -210,7 +217,7 @@ class GroupNodes:
     @property
     def place_of_each_copy(self) -> list[Node]:
         assert isinstance(self.part, Replicas)
-        return [self.places[self.part.place_of(replica)] for replica in range(self.block.size)]
+        return [self.places[self.part.place_of(replica)] for replica in range(self.block.seats)]
 
     @property
     def member_nodes(self) -> tuple[Node, ...]:

@@ -18,6 +18,7 @@ from numpy.random import Generator
 
 from specgen.engine.sampling.failures import RepairLaw, RepairTimes
 from specgen.engine.sampling.plan import FailureSource, GroupStep, Maintenance, RepairQueue, Step, lives_of
+from specgen.engine.sampling.seating import Seating
 from specgen.engine.sampling.steering.mixture import Condition, Counts, Numbers, Requirement, totals
 from specgen.engine.sampling.timeline import FOREVER, NEVER, Flags, Hours, Indices, Timeline, spans
 
@@ -37,7 +38,7 @@ def mass_of(step: Step, condition: Condition) -> Numbers:
     if isinstance(step, GroupStep):
         assert step.failover
         faults = step.failover.fault_probability * sum(FAULT_SHARES.get(requirement, {}).values())
-        return np.array([1 / step.size if requirement is Requirement.SEATED else faults])
+        return np.array([1 / step.roles.seats if requirement is Requirement.SEATED else faults])
     if isinstance(step, Maintenance):
         hours = 1.0 if requirement is Requirement.TRIGGER else _ages_meeting(step, condition)
         return np.array([hours / step.task.every])
@@ -216,9 +217,12 @@ def _ages_meeting(step: Maintenance, condition: Condition) -> float:
     return min(step.task.every, condition.window + step.task.takes * is_down)
 
 
-def forced_runs(step: Maintenance, condition: Condition, lanes: Indices, random: Generator) -> Hours:
+def forced_runs(
+    step: Maintenance, condition: Condition, lanes: Indices, seating: Seating, random: Generator
+) -> Hours:
     """Return when the latest run began, in histories in which these lanes meet the condition."""
-    ages: Hours = np.take(step.turns, lanes % step.copies) * step.task.takes
+    turns = np.take(seating.turns(step), lanes) if step.nest else np.take(step.turns, lanes % step.copies)
+    ages: Hours = np.asarray(turns * step.task.takes, float)
     if condition.requirement is not Requirement.TRIGGER:
         ages = (ages + _ages_meeting(step, condition) * (1 - random.random(len(lanes)))) % step.task.every
     return -ages

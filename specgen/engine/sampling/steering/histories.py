@@ -24,6 +24,7 @@ from specgen.engine.sampling.plan import (
     tasks_in,
 )
 from specgen.engine.sampling.schedule import Schedule, Turns, taken_out, turns_between
+from specgen.engine.sampling.seating import seating_of
 from specgen.engine.sampling.steering import events
 from specgen.engine.sampling.steering.events import FAULT_SHARES, Shocks, ShockSource, mass_of
 from specgen.engine.sampling.steering.mixture import Condition, Counts, Mixture, Numbers, Requirement, totals
@@ -68,6 +69,7 @@ class Histories:
         shares = np.bincount(strata, minlength=len(self._mixture.strata)) / len(strata)
         self._stratum_weights = shares / [node.mass for node in self._mixture.strata]
         self._key = int(self._stream(0, 1).integers(1 << 62))
+        self._seating = seating_of(self.plan, len(strata), self._stream(0, 1 << 30), is_steered=True)
         self._memories = [0.0] * len(self.plan)
         for step, _, window, _ in self._mixture.masses:
             self._memories[step] = max(self._memories[step], window)
@@ -108,7 +110,9 @@ class Histories:
                     0.0,
                 )
                 for purpose, (condition, lanes) in enumerate(forced, 1):
-                    runs[lanes // step.copies] = events.forced_runs(step, condition, lanes, streams(purpose))
+                    runs[lanes // step.copies] = events.forced_runs(
+                        step, condition, lanes, self._seating, streams(purpose)
+                    )
                 self._runs[step.task] = runs, max(longest, memory)
             for condition, lanes in forced:
                 ratios = mass_of(step, condition) / self._mixture.masses[condition]
@@ -206,12 +210,12 @@ class Histories:
     def weights(self) -> Numbers:
         """Return the rate an hour that each history would stand for if it were the only one in the batch."""
         met = self._mixture.ways_met(self, len(self.numbers), self._stratum_weights)
-        ratios = self._mass_ratios[self.numbers]
+        ratios = (self._mass_ratios * self._seating.weights)[self.numbers]
         return np.divide(ratios, met, out=np.zeros(len(met)), where=(met > 0) & (ratios > 0))
 
     def met(self, condition: Condition) -> Counts:
         if isinstance(step := self.plan[condition.step], Maintenance):
-            starts = taken_out(step, self._turns[step.task.name]).starts
+            starts = taken_out(step, self._turns[step.task.name], self._seating.of(self.numbers)).starts
             return events.steps_met(step, condition, starts.real.astype(np.intp), starts.imag)
         return self._sources[condition.step].met(condition, self._shocks[condition.step])
 
@@ -234,7 +238,7 @@ class Histories:
     def _seat(self, number: int, group: GroupStep, lanes: Indices) -> Indices:
         lanes = self._in_batch(group, lanes)
         forced = self._seats[number].at(lanes)
-        by_chance = keyed_uniforms(self._key + 2 * number, lanes) * group.size
+        by_chance = keyed_uniforms(self._key + 2 * number, lanes) * group.roles.seats
         return np.where(forced > 0, forced - 1, by_chance).astype(np.intp)
 
     def _fault(self, number: int, group: GroupStep, lanes: Indices, ordinals: Indices | int) -> Flags:
@@ -273,7 +277,8 @@ class Histories:
         def failures(number: int, step: FailureSource | RepairQueue) -> Timeline:
             return self._sources[number].failures(self._shocks[number], count)
 
-        schedule = Schedule({task: self._turns[task.name] for task in tasks_in(rules)}, max(self._memories))
+        turns = {task: self._turns[task.name] for task in tasks_in(rules)}
+        schedule = Schedule(turns, max(self._memories), self._seating.of(np.resize(self.numbers, count)))
         (starts, ends), effort, overheads, _ = play_out(rules, failures, self, schedule)
         effort += _SHOCK_EFFORT * sum(len(shocks.lanes) for shocks in self._shocks.values())
         copies = rules[-1].copies  # a block within replicas has the mean of its copies

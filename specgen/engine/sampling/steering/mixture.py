@@ -292,10 +292,12 @@ def _distinct(rows: int, count: int, node: Members, random: Generator) -> Indice
 
 def _assignments(node: Members, children: Sequence[Counts]) -> Counts:
     """Count the ways to give the node's children to different members, going through the members in turn."""
+    if node.among < node.size:
+        kept = [child.lanes % node.size < node.among for child in children]
+        children = [Counts(c.lanes[each], c.counts[each]) for c, each in zip(children, kept, strict=True)]
     lanes, counts = children[0]
     if len(children) == node.repeats == 1:
-        can_be_picked = lanes % node.size < node.among
-        return totals(lanes[can_be_picked] // node.size, counts[can_be_picked])
+        return totals(lanes // node.size, counts)
     groups, singles = _without_repeats(lanes // node.size), len(children) - 1
     lanes = _without_repeats(np.sort(np.concatenate([child.lanes for child in children]), kind="stable"))
     lanes = lanes[Counts(groups, np.ones(len(groups))).at(lanes // node.size) > 0]

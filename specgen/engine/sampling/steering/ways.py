@@ -158,6 +158,7 @@ class _Finder:
             self.variables.append(tasks.setdefault(step.task, bit) if isinstance(step, Maintenance) else bit)
             self.under.append(3 * self.variables[-1] | _bits(self.under[part] for part in parts_of(step)))
             self.with_copies[step.copies] |= 0 if isinstance(step, Maintenance) else 3 * bit
+        self.has_drawn_places = any(isinstance(step, GroupMembers) and step.drawn for step in plan)
         self.tasks = _bits(tasks.values())
         pairs = zip(plan, self.variables, strict=True)
         self.restored = _bits(bit for step, bit in pairs if isinstance(step, GroupStep) and step.restore)
@@ -194,7 +195,8 @@ class _Finder:
         for part in members.parts if isinstance(members, SeriesStep) else [group.members]:
             if isinstance(step := self.plan[part], GroupMembers):
                 for seat, each in enumerate(step.parts):
-                    dealt[each] += len(range(seat, group.size, len(step.parts)))
+                    in_turn = len(range(seat, group.size, len(step.parts)))
+                    dealt[each] += step.drawn.shards.most_in(seat) if step.drawn else in_turn
             else:
                 own.append(part)
         return own, dealt
@@ -378,7 +380,8 @@ class _Finder:
         """Find the ways for any one member whose failure counts. If it is a replica, seat the user on it."""
         own, dealt = self.layers(group)
         among = group.roles.active
-        ways = list((yield self.ask_any(list(dealt)[:among], question)).items())
+        places = list(dealt)[: None if self.has_drawn_places else among]
+        ways = list((yield self.ask_any(places, question)).items())
         for kind, node in (yield self.ask_any(own, question)).items():
             if node.copies > group.copies:
                 if group.roles.is_shared_out:
@@ -392,7 +395,7 @@ class _Finder:
 
         One of them answers the question as it is put.
         """
-        ongoing, count = question._replace(timing="during"), group.size - group.need + 1
+        ongoing, count = question._replace(timing="during"), group.roles.seats - group.need + 1
         own, dealt = self.layers(group)
         # The ways so far, by the members that they take and by whether one of those has given that answer.
         so_far: dict[tuple[int, bool], _Family] = {(0, question == ongoing): {_Kind(): CERTAIN}}
@@ -432,11 +435,11 @@ class _Finder:
             alike = [(k, n) for k, n in others.items() if not n.support & outside & (~known | self.tasks)]
             rest = any_of([given(node, known) for _, node in alike])
             # Those that would be down in any case are not forced, since that would overshoot.
-            repeats = max(0, lacking - int((group.size - count) * min(rest.mass * usual, 1.0)))
+            repeats = max(0, lacking - int((group.roles.seats - count) * min(rest.mass * usual, 1.0)))
             hours = (
                 min(kind.hours, max((k.hours for k, _ in alike), default=0.0)) if lacking > 0 else kind.hours
             )
-            made = members_meeting([*singles, rest], repeats, group.copies, group.size, group.size)
+            made = members_meeting([*singles, rest], repeats, group.copies, group.size, group.roles.seats)
             yield kind._replace(hours=hours), made
             for blockers, waiting in (way for queue in queues for way in self.backlogs(queue, lacking)):
                 children, repeats = [*singles, *blockers, waiting], lacking - len(blockers)

@@ -85,7 +85,7 @@ class FailoverEquations:
         time = hours("T", mean, "failover time" + ", on average" * (len(times) > 1))
         active = (
             symbol("k", self._roles.active, "active members")
-            if self._roles.active < block.size
+            if self._roles.active < block.seats
             else members.count
         )
         weight = ONE if self._roles.is_shared_out or self._roles.active == 1 else active
@@ -116,7 +116,7 @@ class FailoverEquations:
         """Return the chance that the loss of a zone or host starts a failover that hits a given user."""
         if domain.size > self._block.spares:
             return 0.0
-        return domain.counted / self._block.size if self._roles.is_shared_out else float(domain.counted > 0)
+        return domain.counted / self._block.seats if self._roles.is_shared_out else float(domain.counted > 0)
 
     def _outages_that_count(self) -> list[OutageClass]:
         """Return the failures that start a failover for a given user, by their length."""

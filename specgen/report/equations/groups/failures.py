@@ -47,8 +47,10 @@ class FailureEquations:
         is_listed = not self._members.are_alike and not block.has_limited_crews
         if block.spares > MOST_SPARES:
             terms = [symbol("F", core.down, "too many members are down, from the exact distribution")]
-        elif is_listed and math.comb(block.size, block.spares + 1) <= MOST_TERMS >= block.size:
-            sets = combinations([self._members.one(index).q for index in range(block.size)], block.spares + 1)
+        elif is_listed and math.comb(block.seats, block.spares + 1) <= MOST_TERMS >= block.seats:
+            sets = combinations(
+                [self._members.one(index).q for index in range(block.seats)], block.spares + 1
+            )
             terms = [derive("Failures", "F", total(map(product, sets)), core.down)]
         elif by_places := self._failures_by_domain():
             terms = [derive("Failures", "F", by_places, core.down)]
@@ -94,7 +96,7 @@ class FailureEquations:
     def _identical_member_failures(self, restore: Symbol | None, down: float) -> Symbol:
         block, n, s, derive = self._block, self._n, self._s, self._sheet.derive
         q, r, _ = self._members.average()
-        crews = block.crews or block.size
+        crews = block.crews or block.seats
         orders = Operation("falling", (n, n - s - 1))
         if crews > block.spares and crews > 1:
             ways: Expression = Operation("choose", (n, s + 1))

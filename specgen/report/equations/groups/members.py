@@ -24,7 +24,7 @@ class Members:
 
     def __init__(self, model: FormulaModel, group: GroupNodes) -> None:
         self._model, self._block, self._roles = model, group.block, group.roles
-        self.count = symbol("n", group.block.size, "members")
+        self.count = symbol("n", group.block.seats, "members")
         if group.queue:
             figures = [member.figures for member in group.queue.members]
             self.states = [
@@ -56,7 +56,7 @@ class Members:
 
     def average_active(self) -> MemberSymbols:
         """Return the average of the members whose failure starts a failover."""
-        has_standbys = self._roles.active < self._block.size
+        has_standbys = self._roles.active < self._block.seats
         return self._average(self._counted, "an active member" if has_standbys else "a member")
 
     def _average(self, weights: Sequence[int], whose: str) -> MemberSymbols:

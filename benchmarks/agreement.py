@@ -1,6 +1,6 @@
 """Measures how close each method comes to the process, on unbroken ranges of seeded random designs.
 
-Usage: python benchmarks/agreement.py formulas|sampling [DESIGNS OF EACH KIND]
+Usage: python benchmarks/agreement.py formulas|sampling [DESIGNS OF EACH KIND [KIND ...]]
 
 The formulas are compared with sampling at ±1%, and sampling with plain simulation. It prints each design that
 is further off than is promised, and then the totals.
@@ -24,14 +24,18 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.nested_designs import nested_design
 from support.regional_services import service_design
 from support.shared_designs import loaded, operated_design, shared_design
+from support.structures import cold_design, network_design, shard_design
 
 KINDS = {
     "shared": shared_design,
     "operated": operated_design,
     "nested": nested_design,
     "services": service_design,
+    "networks": network_design,
+    "shards": shard_design,
+    "cold": cold_design,
 }
-DESIGNS = {"formulas": 1_000, "sampling": 50}
+DESIGNS = {"formulas": 250, "sampling": 25}
 FIGURES = ("unavailability", "outages")
 TOLERANCE = 0.05
 PLAIN_EFFORT = 30_000_000
@@ -73,17 +77,17 @@ def of_sampling(spec: Spec) -> list[str]:
     return found
 
 
-def measure(method: str, designs: int) -> None:
+def measure(method: str, designs: int, kinds: list[str]) -> None:
     totals: Counter[str] = Counter()
-    for kind, design in KINDS.items():
+    for kind in kinds:
         for number in range(designs):
-            found = (of_formulas if method == "formulas" else of_sampling)(loaded(design(number)))
+            found = (of_formulas if method == "formulas" else of_sampling)(loaded(KINDS[kind](number)))
             totals.update(found)
             if any(each.split()[-1].isupper() for each in found):
                 print(f"{kind} {number}: {', '.join(found)}", flush=True)
     counts = ", ".join(f"{name} {count}" for name, count in sorted(totals.items()))
-    print(f"{method}, on {designs * len(KINDS)} designs: {counts}")
+    print(f"{method}, on {designs * len(kinds)} designs: {counts}")
 
 
 if __name__ == "__main__":
-    measure(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else DESIGNS[sys.argv[1]])
+    measure(sys.argv[1], int(sys.argv[2]) if sys.argv[2:] else DESIGNS[sys.argv[1]], sys.argv[3:] or [*KINDS])

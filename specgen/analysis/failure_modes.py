@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, get_args
 from specgen.analysis import effort
 from specgen.analysis.margin import Margins
 from specgen.design.design import Design
-from specgen.design.parts import Scope, Unit
+from specgen.design.parts import Parallel, Scope, Unit
 from specgen.design.roles import roles_in
 from specgen.design.shards import shards_in
 from specgen.engine.losses.consequences import Losses
@@ -109,6 +109,8 @@ def _rank(mode: FailureMode) -> tuple[int, float, float]:
 
 def _single_losses(design: Design) -> Iterator[_SingleLoss]:
     for unit in (part for part in design.with_optional if isinstance(part, Unit)):
+        if any(isinstance(group, Parallel) for group in design.cold.get(unit, ())):
+            continue  # it cannot fail while everything else is up
         left = 1.0
         for scope in unit.scope.common_causes:
             assert scope.parent and scope.replicas and scope.replicas.common_cause
@@ -137,7 +139,10 @@ def _unlike_replicas(group: Block) -> list[tuple[int, Role | None, int]]:
         sizes = Counter(shards.replicas)
         return [(shards.pattern.index(shards.replicas.index(n)), None, n * sizes[n]) for n in sizes]
     active, standbys, _ = roles_in(group)
-    return [(0, "active", active), (active, "standby", standbys)] if standbys else [(0, None, active)]
+    running: list[tuple[int, Role | None, int]] = [(active, "standby", standbys)] * (
+        standbys and not group.has_cold_standbys
+    )
+    return [(0, "active" if standbys else None, active), *running]
 
 
 def _mode(losses: Losses, loss: _SingleLoss) -> FailureMode:

@@ -19,6 +19,7 @@ from specgen.design.parts import (
     places_of,
 )
 from specgen.design.resolver import too_large
+from specgen.design.standbys import cold_errors, cold_warnings
 from specgen.design.timetables import Timetable
 from specgen.spec.choices import choices_in
 from specgen.spec.labels import journeys_named
@@ -48,6 +49,7 @@ def check(design: Design) -> None:
         ]
     for block in (part.stated for part in design.parts if isinstance(part, Network)):
         errors += _too_dense(block)
+    errors += cold_errors(design.groups, design.cold)
     if errors:
         raise SpecError(errors)
 
@@ -107,7 +109,16 @@ def _crew_faults(group: Group, uses: Counter[Part]) -> Iterator[str]:
 
 
 def warnings_on(design: Design) -> Iterator[Message]:
-    """Warn of copies that were probably not meant."""
+    """Warn of copies and standbys that were probably not meant."""
+    yield from cold_warnings(design.groups, design.cold)
+    for part in design.parts:
+        if isinstance(part, Unit) and (chance := part.stated.start_failure) and part not in design.cold:
+            text = (
+                f"in architecture {quoted(design.architecture.name)}, {quoted(part.stated.name)} always "
+                "runs, so its 'start_failure' counts for nothing; list it after the active members of a "
+                "group whose failover has 'standby: cold'"
+            )
+            yield from [warning_at(chance.location, text)] * design.spec.is_judged(design.architecture.name)
     yield from _copied_by_several_journeys(design)
     copied = {part.stated for part in design.parts if part.scope is not design.outside}
     both = [part for part in design.parts if part.scope is design.outside and part.stated in copied]

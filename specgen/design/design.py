@@ -19,6 +19,7 @@ from specgen.design.parts import (
     parts_under,
 )
 from specgen.design.resolver import Resolver
+from specgen.design.standbys import Cold, cold_parts
 from specgen.design.timetables import Timetable, Turns, turns_by_part
 from specgen.spec.types import Architecture, Component, MaintenanceTask, Spec
 
@@ -78,6 +79,10 @@ class Design:
     def replicas_of(self) -> Mapping[Scope, Replicas]:
         """The group whose inside each scope is."""
         return {part.member.scope: part for part in self.with_optional if isinstance(part, Replicas)}
+
+    @cached_property
+    def cold(self) -> Cold:
+        return cold_parts([self.whole, *self.optional], self.groups)
 
     @cached_property
     def has_overheads(self) -> bool:

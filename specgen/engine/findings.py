@@ -7,12 +7,14 @@ from itertools import accumulate
 
 from specgen.design.checks import warnings_on
 from specgen.design.design import Design
-from specgen.design.parts import Unit, members_of
+from specgen.design.parts import Replicas, Unit, members_of
 from specgen.design.zones import is_in_zones
+from specgen.engine.formulas.model import FormulaModel, every_part
 from specgen.engine.formulas.solving import repair_queues
 from specgen.engine.losses.doubts import scenario_warnings
 from specgen.engine.model import Model, is_too_close
 from specgen.engine.steady_state import Cause, SteadyState
+from specgen.engine.terms.standbys import demands
 from specgen.spec.types import Component, Target
 from specgen.support.formats import margin, percent
 from specgen.support.messages import Message, quoted, warning_at
@@ -33,6 +35,19 @@ def repairs_per_hour(design: Design) -> float:
         units = [each for each in members_of(group) if isinstance(each, Unit)]
         queued += group.copies * repair_queues.solve(group.stated, [u.stated.figures for u in units]).repairs
         independent -= Counter({unit.stated: unit.copies for unit in units})
+    if design.cold:
+        needed = demands(FormulaModel(design, every_part, rigour="simplified"))
+        for unit, (group,) in ((p, own) for p, own in design.cold.items() if isinstance(p, Unit)):
+            idle = (
+                unit.copies * group.roles.standbys // group.roles.seats
+                if isinstance(group, Replicas)
+                else unit.copies
+            )
+            demand, chance = needed[unit.stated], unit.stated.start_failure
+            queued += idle * (
+                demand.down * unit.stated.figures.frequency + demand.rate * (chance.value if chance else 0.0)
+            )
+            independent[unit.stated] -= idle
     return queued + sum(count * component.figures.frequency for component, count in independent.items())
 
 

@@ -9,6 +9,7 @@ from specgen.design.roles import roles_in
 from specgen.engine.formulas.builder import Structure
 from specgen.engine.formulas.tree.journeys import JourneyChoice
 from specgen.engine.formulas.tree.nodes import (
+    ColdFailure,
     Copies,
     Draw,
     ExtraSeat,
@@ -33,6 +34,7 @@ STATE_NOTE = (
     "earlier state holds. specgen calculated its probability, given that no earlier state holds."
 )
 _NOTES: dict[type, str] = {
+    ColdFailure: "It is in a cold standby, so this is the chance that it is down while it is needed.",
     Overhead: "The format has no timing, so specgen calculated the share of time that this takes.",
     SharedRepairGroup: "The format has no repair queues, so specgen calculated the group as a whole.",
     KOutOfN: "The copies are not written out. specgen calculated them as a whole.",

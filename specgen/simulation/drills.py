@@ -88,12 +88,17 @@ class _DrillPlanner(Planner):
             self._lost_copies[part].update(range(copy * count, (copy + 1) * count))
 
     def losses_of(self, part: Part) -> Iterator[Step]:
-        if copies := sorted(self._lost_copies.get(part, ())):
-            step = FailureSource(part.copies, MeanTimes(np.inf, 0.0))
+        if part in self._lost_copies:
+            held = self._held(part.scope)
+            copies = [lane for lane, copy in enumerate(held) if copy in self._lost_copies[part]]
+            step = FailureSource(len(held), MeanTimes(np.inf, 0.0))
             self.lost[id(step)] = spans(
                 np.array(copies), np.zeros(len(copies)), np.full(len(copies), FOREVER)
             )
             yield step
+
+    def _demand_on(self, part: Part) -> None:
+        """In a drill every start succeeds, and nothing fails by chance."""
 
     def _value(self, quantity: Quantity | None) -> float:
         value = super()._value(quantity)

@@ -189,6 +189,11 @@ def _read_failover(
             f"'fault_recovery' ({recovery.text}) is shorter than 'time' ({longest.text}), so a failed "
             "failover would cost less than one that works; write the whole wait, the failed attempt included",
         )
+    if values.get("standby") == "cold" and "mode" in values and not keywords.has_standbys(values["mode"]):
+        text = (
+            f"in mode {values['mode']} every member runs, so none can be cold; write 'mode: active-standby'"
+        )
+        reader.error(reader.key_location("standby"), text)
     if "mode" not in values or not reader.is_valid:
         return None
     return Failover(times=times, location=reader.location, standby_times=standby_times, **values)

@@ -133,6 +133,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
         Key("repair_time", "figure", quantities.duration, attribute="inputs"),
         Key("recovery_time", "figure", quantities.duration, attribute="inputs"),
         Key("hardware_share", "figure", quantities.share, "probability", attribute="inputs"),
+        Key("start_failure", "figure", quantities.probability, "probability"),
         _MEDIAN_OUTAGE,
         _RIDE_THROUGH,
         _DEPENDS_ON,
@@ -180,6 +181,7 @@ KEYS: dict[RecordName, tuple[Key, ...]] = {
     "journey": (Key("weight", "amount", quantities.weight), Key("target", "target")),
     "failover": (
         Key("mode", "word", keywords.mode),
+        Key("standby", "word", keywords.standby),
         Key("detection_time", "figure", quantities.duration),
         Key("time", "figure by member", attribute="times"),
         Key("fault_probability", "figure", quantities.probability, "probability"),

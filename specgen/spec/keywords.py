@@ -9,6 +9,8 @@ from specgen.support.messages import did_you_mean
 
 Mode = Literal["cluster", "active-standby", "active-active", "leader"]
 
+Standby = Literal["hot", "cold"]
+
 Measure = Literal["user", "requests"]
 
 SPELLINGS = {"mtr": "mttr", "mttf": "mtbf", "active_passive": "active_standby"}
@@ -44,6 +46,12 @@ def mode(text: str) -> str:
         *others, last = get_args(Mode)
         raise BadValue(f"is not a failover mode; write {', '.join(others)} or {last}")
     return name
+
+
+def standby(text: str) -> str:
+    if (word := keyword(tidy(text))) not in get_args(Standby):
+        raise BadValue("is no kind of standby; write hot if it always runs, or cold if it starts when needed")
+    return word
 
 
 def measure(text: str) -> str:

@@ -29,6 +29,8 @@ _SYNONYMS = {
         "repair": "crews",
         "failure_rate": "lambda fit afr",
         "common_cause": "beta",
+        "start_failure": "fail_to_start fails_to_start failure_to_start failure_on_demand pfd start_fault",
+        "standby": "cold cold_standby spare",
         "mode": "type",
         "time": "rto duration",
         "high": "max",
@@ -131,6 +133,8 @@ def for_key(name: str, key: Scalar, value: YamlNode, record: RecordName) -> str:
     synonym = "low" if name == "min" and record == "range" else _SYNONYMS.get(name)
     if synonym in known:
         return f"did you mean '{synonym}'?"
+    if synonym == "start_failure":
+        return "give the component that must start 'start_failure', and its group's failover 'standby: cold'"
     if "failover" in known and re.sub("^failover[_.]", "", name) in BY_NAME["failover"]:
         return "it belongs under 'failover', as in 'failover: {mode: cluster, time: 2min}'"
     if (unit := re.fullmatch(r"(.+?)_\(?(?:in_)?(h|hrs|hours|min|minutes|days|seconds)\)?", name)) and (

@@ -8,7 +8,7 @@ from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, assert_neve
 
 from specgen.spec.graphs import Graph
 from specgen.spec.keys import Dimension, figures_in
-from specgen.spec.keywords import Measure
+from specgen.spec.keywords import Measure, Standby
 from specgen.spec.keywords import Mode as Mode
 from specgen.support.messages import Location, Message, UsageError, did_you_mean, listed, printable, quoted
 from specgen.support.units import HOURS_PER_MONTH, ON_TARGET_TOLERANCE
@@ -83,6 +83,7 @@ class Component:
     optional: tuple[Member, ...] = ()  # what it works without, but worse
     fixed: bool | None = None  # whether advice must leave it alone. None: not stated
     median_outage: Quantity | None = None  # with one, the lengths of outages are lognormal
+    start_failure: Quantity | None = None  # the chance that it does not start, as part of a cold standby
 
     @property
     def settings(self) -> tuple[Quantity, ...]:
@@ -186,6 +187,7 @@ class Failover:
     standby_times: tuple[Quantity, ...] | None = ()  # by member, for the rest; None if one is not stated
     detection_time: Quantity | None = None
     replication_lag: Quantity | None = None  # the data that a failover loses
+    standby: Standby | None = None  # None: not stated, which means hot
 
     @property
     def is_detected_late(self) -> bool:
@@ -268,6 +270,10 @@ class Block:
     def need_in_words(self) -> str:
         shards = f" in each user's shard, out of {self.size:,}" * self.is_sharded
         return f"{self.need:,} of {self.seats:,} needed{shards}"
+
+    @property
+    def has_cold_standbys(self) -> bool:
+        return bool(self.failover and self.failover.standby == "cold" and self.spares)
 
     @property
     def has_limited_crews(self) -> bool:

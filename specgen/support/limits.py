@@ -16,6 +16,7 @@ DIAGRAM_VARIABLES = 10_000  # the diagram library recurses once for each, on the
 DIAGRAM_NODES = 8_000_000
 LINKS = 2_000  # in one network
 NETWORK_STATES = 300_000  # of the frontier, summed over all the links of one network
+COLD_REPLICAS = 64  # in one group, since each is followed by itself
 UNLIKE_CREW_MEMBERS = 6
 MEAN_OVER_MEDIAN = 1_000  # beyond this, nearly all downtime would lie in outages that nobody has seen
 

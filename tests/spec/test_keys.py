@@ -49,6 +49,7 @@ EDITS = {
         "mtbf": (TIMES, "1y", "2y"),
         "failure_rate": ({"mttr": "1h"}, "1/y", "2/y"),
         "mttr": (TIMES, "1h", "2h"),
+        "start_failure": (TIMES, "1%", "2%"),
         "median_outage": (TIMES, "10min", "20min"),
         "repair_time": ({"mtbf": "1y"}, "1h", "2h"),
         "recovery_time": ({"mtbf": "1y"}, "1h", "2h"),
@@ -114,6 +115,7 @@ EDITS = {
     },
     "failover": {
         "mode": (FAILOVER, "cluster", "active-active"),
+        "standby": (FAILOVER | {"mode": "active-standby"}, "hot", "cold"),
         "detection_time": (FAILOVER, "1min", "2min"),
         "time": (FAILOVER, "1min", "2min"),
         "fault_probability": (FAILOVER, "1%", "2%"),

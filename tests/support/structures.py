@@ -104,3 +104,19 @@ def assert_methods_agree(spec):
     plain = (tally.unavailability(0.999), tally.outages_an_hour(0.999))
     for sampled, (_, low, high) in zip(usual.top[::2], plain, strict=True):
         assert 0.97 * low <= sampled <= 1.03 * high
+
+
+def cold_design(seed):
+    chance = random.Random(seed)
+    components = {zone: {"mtbf": "1y", "mttr": "4h"} for zone in ZONES} | {"feed": times(chance)}
+    components["node"] = {"mtbf": "300h", "mttr": f"{chance.choice([2, 40])}h", "start_failure": "5%"}
+    standby = chance.choice(["node", {"replicas": 3, "of": "node", "need": 2, "common_cause": "10%"}])
+    group = {"parallel": ["feed", {"series": [standby], "depends_on": "zone-a"}]}
+    if chance.random() < 0.4:
+        group = {"replicas": 3, "of": "node", "need": chance.randint(1, 2), "across": ZONES}
+    group["failover"] = failover(chance, "active-standby") | {"standby": "cold"}
+    group |= {"ride_through": "10min"} if chance.random() < 0.5 else {}
+    design = {"components": components, "architectures": {"main": group}}
+    if chance.random() < 0.3:
+        design["architectures"]["main"] = {"replicas": 3, "of": group, "shard_size": 1}
+    return design | ({"maintenance": {"service": task(chance, ["node"])}} if chance.random() < 0.5 else {})

@@ -31,6 +31,7 @@ _NOUNS = {
     "common_cause": "the common-cause share of {}",
     "repair_time": "the time to repair {}",
     "failure_rate": "the failure rate of {}",
+    "start_failure": "the share of failed starts of {}",
     "downtime": "the downtime of {}",
     "incident_duration": "the length of {}",
     "incident_impact": "the share of users that {} hits",
@@ -84,7 +85,7 @@ class Parameter(Lever):
     def changes(self, factor: float) -> Changes:
         """Return the what-if in which the value is so many times as large."""
         new = self._scaled(factor)
-        if isinstance(self.owner, Component):
+        if isinstance(self.owner, Component) and self.kind != "start_failure":
             return {self.owner: _swapped(self.restated, new).figures}
         return {old: each.value for old, each in new.items()}
 
@@ -158,6 +159,9 @@ def parameters(design: StatedDesign, paths: Paths, control: Control) -> Iterator
         elif control.has_own_figures(part) and 0 < part.figures.unavailability < 1:
             of_part = _of_incident if isinstance(part, Incident) else _of_component
             yield from of_part(design, part, paths.of(part))
+        if isinstance(part, Component) and not control.is_given(part):
+            chance = {(*paths.of(part), "start_failure"): part.start_failure}
+            yield from _parameter(design, "start_failure", part, {**chance})
     for task in design.spec.tasks_of(design.architecture.body):
         if not (task.fixed or task.excluded):
             path = paths.of(task)

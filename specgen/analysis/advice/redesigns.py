@@ -147,6 +147,7 @@ def _of_group(
     if (
         failover
         and failover.standby_times is not None
+        and failover.standby != "cold"
         and (example := _active_elsewhere(spec, block, active_groups))
     ):
         active = replace(failover, mode="active-active", times=failover.times + failover.standby_times)

@@ -65,6 +65,7 @@ def standby_for(design: StatedDesign, member: Member) -> Standby | None:
         and each.is_replicated
         and each.failover
         and _suits_a_pair(each.failover.mode)
+        and not each.has_cold_standbys
     ]
     own = made_of(spec, member)
     alike = [each for each in groups if spec.resolve(each[0].members[0]) in own]

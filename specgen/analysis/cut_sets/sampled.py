@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from specgen.analysis.cut_sets.listing import CutSet, CutSets
 from specgen.analysis.cut_sets.names import IN_A_SHARD, some_of
 from specgen.engine.sampled_model import SampledModel
-from specgen.engine.sampling.plan import FailureSource, GroupStep, Plan, RepairQueue
+from specgen.engine.sampling.plan import FailureSource, GroupStep, Plan, RepairQueue, StartFailure
 from specgen.engine.sampling.steering.histories import Origin
 from specgen.engine.steady_state import CAUSES
 from specgen.spec.labels import name_of
@@ -73,9 +73,11 @@ def _named(plan: Plan, origin: Origin, count: int) -> str:
     if isinstance(origin, str):
         return f"{origin} (maintenance)"
     step, names = plan[origin], failed_in(plan, origin)
+    is_cold = isinstance(step, FailureSource) and step.is_cold
+    ending = " failing to start" if isinstance(step, StartFailure) else " failing while running" * is_cold
     if isinstance(step, FailureSource) and step.is_common_cause:
-        return f"common cause of {step.name}"
+        return f"common cause of {step.name}{ending}"
     if len(names) > 1:
         return f"{'all' if count == len(names) else f'any {count}'} of {', '.join(names)}"
     is_in_shard = isinstance(step, FailureSource) and step.is_in_shard
-    return some_of(min(count, step.copies), step.copies, names[0] + IN_A_SHARD * is_in_shard)
+    return some_of(min(count, step.copies), step.copies, names[0] + IN_A_SHARD * is_in_shard) + ending

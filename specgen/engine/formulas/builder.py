@@ -4,7 +4,7 @@ Like replicas are folded into one, and all others are built one by one.
 """
 
 import math
-from collections.abc import Container, Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, assert_never
 
@@ -33,7 +33,7 @@ from specgen.engine.formulas.shards import places_of_seats
 from specgen.engine.formulas.timelines.clock import Clock
 from specgen.engine.formulas.tree.fault_tree import E, FaultTree
 from specgen.engine.formulas.tree.journeys import journey_choice
-from specgen.engine.formulas.tree.nodes import NEVER, Event, Failure, GroupNodes, PartNodes
+from specgen.engine.formulas.tree.nodes import NEVER, ColdFailure, Event, Failure, GroupNodes, Node, PartNodes
 from specgen.spec.types import Block, Quantity
 from specgen.support import limits
 from specgen.support.recursion import Recursive, unwind
@@ -98,6 +98,7 @@ class _Builder:
         self._finished: list[Use] = []  # each before the parts that use it
         self._member_lists: list[tuple[Use, GroupNodes]] = []
         self._event_uses: dict[Event, Use] = {}
+        self._demands: dict[Part, Node] = {}  # of the groups whose cold standbys are being built
 
     def structure(self) -> Structure:
         root, design = Use([], ()), self._design
@@ -180,12 +181,26 @@ class _Builder:
             if event := owner.common_causes.get((scope, component)):
                 self._event_uses[event].users.append(use)
             else:
-                event = self._add(owner, use, Failure(component, wider, scope.replicas.common_cause))
+                failure = Failure(component, wider, scope.replicas.common_cause)
+                event = self._add(owner, use, self._if_cold(self._design.replicas_of[scope], failure))
                 owner.common_causes[scope, component] = event
             events.append(event)
             wider += (scope.replicas.common_cause,)
-        node = self._tree.any_of([*events, self._add(copy, use, Failure(component, wider, None))])
+        node = self._tree.any_of(
+            [*events, self._add(copy, use, self._if_cold(unit, Failure(component, wider, None)))]
+        )
         return PartNodes(node, node)
+
+    def _if_cold(self, part: Part, failure: Failure) -> Failure:
+        demands = [self._demands[each] for each in self._design.cold.get(part, ()) if each in self._demands]
+        return ColdFailure(failure, demands[0]) if demands else failure
+
+    def _note_member(self, group: Group, members: Sequence[PartNodes]) -> None:
+        """Call this after each member. Between the active ones and the last, the standbys have a demand."""
+        if group.stated.has_cold_standbys and len(members) == group.roles.active:
+            self._demands[group] = self._tree.any_of(each.failed for each in members)
+        elif len(members) == group.roles.seats:
+            self._demands.pop(group, None)
 
     def _group(self, group: Group, copy: _Copy, use: Use) -> Recursive[tuple[PartNodes, list[PartNodes]]]:
         """Return the nodes of the group with its overheads, and those of what it depends on."""
@@ -198,7 +213,11 @@ class _Builder:
         elif isinstance(group, Replicas):
             nodes = yield self._replicas(builder, group, copy, members)
         else:
-            nodes = builder.listed((yield self._parts(group.members, copy, members)))
+            listed: list[PartNodes] = []
+            for member in group.members:
+                listed.append((yield self._part(member, copy, members)))
+                self._note_member(group, listed)
+            nodes = builder.listed(listed)
         copy.groups[group.stated] = nodes
         self._member_lists.append((members, nodes))
         self._finished.append(members)
@@ -219,6 +238,7 @@ class _Builder:
                 self._tree, partial(self._add, copy, use), group, [p.failed for p in places]
             )
             places, are_alike = [PartNodes(node, node) for node in seats], False
+        are_alike &= not group.stated.has_cold_standbys
         replicas = []
         for index in range(group.roles.seats):
             self._copies.append(inner := _Copy(group.member.scope, copy.number * size + index, copy))
@@ -228,4 +248,5 @@ class _Builder:
             if index == 0 and are_alike and (folded := builder.folded(group, nodes, inner.own, places)):
                 return folded
             replicas.append(in_series(self._tree, [places[index % len(places)], nodes]) if places else nodes)
+            self._note_member(group, replicas)
         return builder.listed(replicas)

@@ -26,6 +26,7 @@ from specgen.engine.formulas.solving.underflow import has_underflowed
 from specgen.engine.formulas.tree.journeys import JourneyChoice, journey_nodes
 from specgen.engine.formulas.tree.nodes import (
     NEVER,
+    ColdFailure,
     Draw,
     Event,
     FailoverWait,
@@ -63,6 +64,7 @@ def named_blocks(structure: Structure) -> list[Node]:
 def every_part(structure: Structure) -> Iterator[Node]:
     """Yield the nodes whose figures a derivation shows."""
     yield from (part.down for part in structure.parts.values())
+    yield from (event.demand for event in structure.tree.events if isinstance(event, ColdFailure))
     for group in structure.groups.values():
         yield from (group.core, group.common, group.passed_up, *group.member_nodes, *group.overheads.values())
         yield from (group.structure, group.restored)

@@ -73,6 +73,8 @@ def _joined(every: Sequence[_Contents]) -> _Contents:
 
 def check_scope(design: Design) -> None:
     """Raise NeedsSampling if the design alone shows that the formulas do not serve."""
+    if design.cold:
+        raise NeedsSampling("a standby is cold")
     for task in design.counted_tasks:
         if design.timetables[task].steps > _MOST_STEPS:
             raise NeedsSampling(f"maintenance task {quoted(task.name)} has over {_MOST_STEPS} steps")

@@ -77,6 +77,12 @@ def independent_failures(
         return NEVER
     if repair == math.inf:
         return spans(copies, clocks - FOREVER, clocks + FOREVER)
+    if source.is_cold:
+        lanes = copies.repeat(random.poisson(hours / uptime, len(copies)))
+        starts = hours * random.random(len(lanes))
+        return spans(
+            lanes, starts, starts + repair * RepairLaw.of(source.life, kind).drawn(random, lanes.shape)
+        )
     found = []
     while len(copies):
         expected = (hours - clocks.min()) / (uptime + repair)

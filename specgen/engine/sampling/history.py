@@ -13,10 +13,11 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from specgen.engine.sampling.failures import RepairTimes, independent_failures, queued_failures
+from specgen.engine.sampling.failures import RepairLaw, RepairTimes, independent_failures, queued_failures
 from specgen.engine.sampling.groups import BlockState, Draws, Overheads, group_state
 from specgen.engine.sampling.networks import network_state
 from specgen.engine.sampling.plan import (
+    ColdUnit,
     FailureSource,
     GroupMembers,
     GroupStep,
@@ -26,6 +27,7 @@ from specgen.engine.sampling.plan import (
     RepairQueue,
     RideThrough,
     SeriesStep,
+    StartFailure,
     Step,
     needs_rates,
     stand_ins,
@@ -34,6 +36,7 @@ from specgen.engine.sampling.plan import (
 from specgen.engine.sampling.ride_through import ridden_through
 from specgen.engine.sampling.schedule import Schedule, turns_between
 from specgen.engine.sampling.seating import Seating, seating_of
+from specgen.engine.sampling.standbys import cold_failures
 from specgen.engine.sampling.time_scales import time_scales_of
 from specgen.engine.sampling.timeline import (
     NEVER,
@@ -60,11 +63,14 @@ class History(NamedTuple):
 
 
 class Chance(Protocol):
-    """Makes the `Draws` of each group, given the number of its step."""
+    """Makes the draws of a step, given its number."""
 
     def seats(self, number: int, group: GroupStep, moments: Instants) -> Indices: ...
 
     def faults(self, number: int, group: GroupStep, moments: Instants) -> Flags: ...
+
+    def failed_starts(self, number: int, step: StartFailure, moments: Instants) -> Hours:
+        """Return the repair time for each start that fails, and NaN for the others."""
 
 
 def keyed_uniforms(seed: int, keys: Indices) -> NDArray[np.float64]:
@@ -81,6 +87,7 @@ class PlainChance(NamedTuple):
     random: Generator
     key: int
     stay: float  # the hours for which a user stays on one member, which is long beside any outage
+    repair_times: RepairTimes | None = None  # without a law for their repairs, no starts fail
 
     def seats(self, number: int, group: GroupStep, moments: Instants) -> Indices:
         keys = (moments.real.astype(np.intp) << 40) + (moments.imag // self.stay).astype(np.intp)
@@ -89,6 +96,11 @@ class PlainChance(NamedTuple):
     def faults(self, number: int, group: GroupStep, moments: Instants) -> Flags:
         assert group.failover
         return self.random.random(len(moments)) < group.failover.fault_probability
+
+    def failed_starts(self, number: int, step: StartFailure, moments: Instants) -> Hours:
+        fails = self.random.standard_exponential(len(moments)) * step.life.uptime < 1
+        lengths = RepairLaw.of(step.life, self.repair_times or "fixed").drawn(self.random, moments.shape)
+        return np.where(fails & bool(self.repair_times), step.life.repair * lengths, np.nan)
 
 
 def play(plan: Plan, hours: float, random: Generator, kind: RepairTimes, histories: int = 1) -> History:
@@ -104,7 +116,7 @@ def play(plan: Plan, hours: float, random: Generator, kind: RepairTimes, histori
         task: turns_between(task, -task.every * random.random(histories), 0.0, hours)
         for task in tasks_in(plan)
     }
-    chance = PlainChance(random, int(random.integers(1 << 62)), time_scales_of(plan).warm_up or 1.0)
+    chance = PlainChance(random, int(random.integers(1 << 62)), time_scales_of(plan).warm_up or 1.0, kind)
     return play_out(plan, failures, chance, Schedule(turns, hours, seating_of(plan, histories, random)))
 
 
@@ -125,7 +137,18 @@ def play_out(
     causes: list[Instants] = []
     events, has_stand_ins = 0, bool(stand_ins(plan))
     for number, step in enumerate(plan):
-        if isinstance(step, FailureSource | RepairQueue):
+        if isinstance(step, StartFailure):
+            state = BlockState(NEVER)
+        elif isinstance(step, ColdUnit):
+            demand = without_gaps(
+                _shared(states[step.demand], plan[step.demand], step).failed, schedule.slack
+            )
+            starts = plan[step.starts]
+            assert isinstance(starts, StartFailure)
+            failed_starts = chance.failed_starts(step.starts, starts, demand.starts)
+            state = BlockState(cold_failures(demand, states[step.running].failed, failed_starts))
+            events += 2 * demand.size
+        elif isinstance(step, FailureSource | RepairQueue):
             state = BlockState(failures(number, step))
             events += (state.failed.size + step.copies) * (
                 _QUEUE_EFFORT if isinstance(step, RepairQueue) else 1

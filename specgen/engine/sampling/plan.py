@@ -43,6 +43,21 @@ class FailureSource:
     is_common_cause: bool = False
     has_stand_in_repair: bool = False  # the component states only its availability
     is_in_shard: bool = False
+    is_cold: bool = False  # its failures come whether or not it is up, and a ColdUnit picks those that count
+
+
+class StartFailure(FailureSource):
+    """The failures to start of a ColdUnit. Its clock counts demands, so one hour stands for one start."""
+
+
+@dataclass(frozen=True)
+class ColdUnit:
+    """A component or common cause that runs only while the step `demand` has failed."""
+
+    copies: int
+    running: int
+    starts: int
+    demand: int
 
 
 @dataclass(frozen=True)
@@ -151,13 +166,15 @@ class GroupStep:
 
 
 Source: TypeAlias = FailureSource | RepairQueue | Maintenance
-Step: TypeAlias = Source | RideThrough | SeriesStep | GroupMembers | GroupStep | NetworkStep
+Step: TypeAlias = Source | ColdUnit | RideThrough | SeriesStep | GroupMembers | GroupStep | NetworkStep
 Plan: TypeAlias = tuple[Step, ...]  # the last step is the architecture
 
 
 def parts_of(step: Step) -> tuple[int, ...]:
     if isinstance(step, GroupStep):
         return step.members, step.dependencies
+    if isinstance(step, ColdUnit):
+        return step.running, step.starts, step.demand
     if isinstance(step, RideThrough):
         return (step.part,)
     return step.parts if isinstance(step, SeriesStep | GroupMembers | NetworkStep) else ()

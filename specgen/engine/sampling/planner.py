@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import count
 from typing import assert_never
 
@@ -12,6 +13,7 @@ from specgen.design.timetables import Timetable
 from specgen.engine.sampling.plan import (
     STAND_IN_REPAIR,
     CannotSimulate,
+    ColdUnit,
     DrawnShard,
     FailoverTimes,
     FailureSource,
@@ -25,6 +27,7 @@ from specgen.engine.sampling.plan import (
     RepairQueue,
     RideThrough,
     SeriesStep,
+    StartFailure,
     Step,
     Task,
 )
@@ -32,6 +35,9 @@ from specgen.spec.types import Changes, Component, Figures, Quantity
 from specgen.support.messages import listed, quoted
 from specgen.support.recursion import Recursive, unwind
 
+_Seats = tuple[int, ...]  # tells apart the replicas of groups with cold standbys, which are placed one by one
+_NEVER_FAILS = MeanTimes(math.inf, 0.0)
+_NEARLY_CERTAIN = 1 - 1e-4  # a start that always fails would need endless shocks
 _MOST_MAINTAINED_SEATS = 100  # the work of drawing a shard grows with the square of its size
 
 
@@ -50,8 +56,9 @@ class Planner:
         self._design, self._changes = design, changes
         self.steps: list[Step] = []
         self._numbers = count()
-        self._placed: dict[Part, int] = {}
-        self._common_causes: dict[tuple[Component, Scope], int] = {}
+        self._placed: dict[tuple[Part, _Seats], int] = {}
+        self._common_causes: dict[tuple[Component, Scope, _Seats], int] = {}
+        self._demands: dict[Part, int] = {}  # of the groups whose cold standbys are being placed
         self._levels: dict[Scope, Level] = {}  # where the plan does not hold just what the design does
 
     def step_of(self, part: Part) -> int:
@@ -62,15 +69,20 @@ class Planner:
         """Yield a step for each way in which copies of the part are taken out on purpose."""
         every = self._design.turns.get(part, ())
         for turns in sorted(every, key=lambda each: _in_any_file(each.timetable)):
-            nest, held = tuple(map(self._level, part.scope.nest)), [0]
-            for level in nest:
-                held = [copy * level.size + replica for copy in held for replica in level.replicas]
+            nest, held = tuple(map(self._level, part.scope.nest)), self._held(part.scope)
             is_drawn, timetable = any(level.drawn for level in nest), turns.timetable
             steps = tuple(map(turns.step_of, range(part.copies) if is_drawn else held))
             yield Maintenance(len(held), self._task(timetable), steps, timetable.at_once, nest * is_drawn)
 
     def _level(self, scope: Scope) -> Level:
         return self._levels.get(scope) or Level(scope.size, range(scope.size))
+
+    def _held(self, scope: Scope) -> list[int]:
+        """Return the design's number for each copy of a scope that the plan holds."""
+        held = [0]
+        for level in map(self._level, scope.nest):
+            held = [copy * level.size + replica for copy in held for replica in level.replicas]
+        return held
 
     def _copies(self, scope: Scope) -> int:
         """Return how many copies of a scope the plan holds."""
@@ -79,6 +91,9 @@ class Planner:
             if self._levels
             else scope.copies
         )
+
+    def _seats(self, scope: Scope) -> _Seats:
+        return tuple(self._level(each).replicas[0] for each in scope.nest) if self._design.cold else ()
 
     def _shard_of(self, group: Replicas, shards: Shards) -> Level:
         inside, block = group.member.scope, group.stated
@@ -119,15 +134,15 @@ class Planner:
         return tuple(steps)
 
     def _place(self, part: Part) -> Recursive[int]:
-        if part in self._placed:
-            return self._placed[part]
+        if (key := (part, self._seats(part.scope))) in self._placed:
+            return self._placed[key]
         step: Step
         copies = self._copies(part.scope)
         match part:
             case Unit():
-                causes, own_share = self._common_causes_of(part)
+                causes, shares = self._common_causes_of(part)
                 needs = yield self._place_all(part.needs)
-                own = self._add(self._source(part, copies, own_share, is_common_cause=False))
+                own = self._source(part, part, *shares)
                 step = SeriesStep(copies, (own, *causes, *needs))
             case Series():
                 step = SeriesStep(copies, (yield self._place_all((*part.members, *part.needs))))
@@ -141,21 +156,42 @@ class Planner:
         number = self._add(SeriesStep(copies, (self._add(step), *map(self._add, self.losses_of(part)))))
         if (hidden := part.stated.ride_through) and hidden.value:
             number = self._add(RideThrough(copies, number, self._value(hidden)))
-        self._placed[part] = number
+        self._placed[key] = number
         return number
 
-    def _common_causes_of(self, unit: Unit) -> tuple[list[int], float]:
-        """Return the steps of a unit's common causes, and the share of its failures that they leave."""
-        steps, left = [], 1.0
+    def _common_causes_of(self, unit: Unit) -> tuple[list[int], tuple[float, float]]:
+        """Return the steps of a unit's common causes, and what they leave of its failures and starts."""
+        steps, left, starts_left = [], 1.0, 1.0
         for scope in unit.scope.common_causes:
-            assert scope.replicas and scope.parent
-            share = self._value(scope.replicas.common_cause)
-            if (unit.stated, scope) not in self._common_causes:
-                source = self._source(unit, self._copies(scope.parent), left * share, is_common_cause=True)
-                self._common_causes[unit.stated, scope] = self._add(source)
-            steps.append(self._common_causes[unit.stated, scope])
+            group = self._design.replicas_of[scope]
+            share, key = (
+                self._value(group.stated.common_cause),
+                (unit.stated, scope, self._seats(group.scope)),
+            )
+            if key not in self._common_causes:
+                self._common_causes[key] = self._source(unit, group, left * share, starts_left * share)
+            steps.append(self._common_causes[key])
             left *= 1 - share
-        return steps, left
+            starts_left *= 1 if self._demand_on(group) is None else 1 - share
+        return steps, (left, starts_left)
+
+    def _demand_on(self, part: Part) -> int | None:
+        return next((self._demands[g] for g in self._design.cold.get(part, ()) if g in self._demands), None)
+
+    def _with_cold_standbys(self, group: Group, copies: int) -> Recursive[tuple[int, ...]]:
+        """Return a step for each member. A replica's includes its place."""
+        steps: list[int] = []
+        for seat in range(group.roles.seats):
+            if seat == group.roles.active:
+                self._demands[group] = self._add(SeriesStep(copies, tuple(steps)))
+            if isinstance(group, Replicas):
+                self._levels[group.member.scope] = Level(group.stated.size, (seat,))
+                parts = (group.member, *group.places[group.place_of(seat) :][:1])
+                steps.append(self._add(SeriesStep(copies, (yield self._place_all(parts)))))
+            else:
+                steps.append((yield self._place(group.members[seat])))
+        del self._demands[group]
+        return tuple(steps)
 
     def _group(self, group: Group) -> Recursive[GroupStep]:
         block, members = group.stated, members_of(group)
@@ -170,9 +206,11 @@ class Planner:
                 self._add(SeriesStep(self._copies(m.scope), (*map(self._add, self.losses_of(m)),)))
                 for m in members
             ]
+        elif block.has_cold_standbys and self._design.cold:
+            steps = yield self._with_cold_standbys(group, outer)
         else:
             steps = yield self._place_all(members)
-        if not isinstance(group, Replicas):
+        if not isinstance(group, Replicas) or len(steps) > 1:
             layers.append(self._add(GroupMembers(copies, tuple(steps), block.size)))
         else:
             layers.append(steps[0])
@@ -191,10 +229,26 @@ class Planner:
             location=block.location,
         )
 
-    def _source(self, unit: Unit, copies: int, share: float, *, is_common_cause: bool) -> FailureSource:
-        component, is_in_shard = unit.stated, self._copies(unit.scope) < unit.copies
-        life, lacks_rates = self._mean_times(component, share), _lacks_rates(component.figures)
-        return FailureSource(copies, life, component.name, is_common_cause, lacks_rates, is_in_shard)
+    def _source(self, unit: Unit, owner: Part, share: float, share_of_starts: float) -> int:
+        """Add a share of a unit's failures. Their `owner` is the unit, or the group of a common cause."""
+        component, copies, demand = unit.stated, self._copies(owner.scope), self._demand_on(owner)
+        source = FailureSource(
+            copies,
+            self._mean_times(component, share),
+            component.name,
+            is_common_cause=owner is not unit,
+            has_stand_in_repair=_lacks_rates(component.figures),
+            is_in_shard=any(each.replicas and each.replicas.is_sharded for each in unit.scope.nest),
+        )
+        if demand is None or not source.life.uptime:
+            return self._add(source)
+        figures = self._figures(component)
+        is_made_perfect = component in self._changes and not figures.unavailability
+        chance = 0.0 if is_made_perfect else min(self._value(component.start_failure), _NEARLY_CERTAIN)
+        rate = -math.log1p(-chance * share_of_starts)
+        life = MeanTimes(1 / rate, figures.mttr, component.spread_with(self._value)) if rate else _NEVER_FAILS
+        starts = self._add(StartFailure(copies, life, component.name, source.is_common_cause))
+        return self._add(ColdUnit(copies, self._add(replace(source, is_cold=True)), starts, demand))
 
     def _mean_times(self, component: Component, share: float) -> MeanTimes:
         """Return the mean times of the event that has `share` of a component's failures and downtime."""
@@ -202,7 +256,7 @@ class Planner:
         if _lacks_rates(figures):
             uptime, repair = STAND_IN_REPAIR * (1 - down) / down, STAND_IN_REPAIR
         if not share or uptime == math.inf:
-            return MeanTimes(math.inf, 0.0)
+            return _NEVER_FAILS
         if down == 1:
             if share < 1:
                 raise CannotSimulate(f"{quoted(component.name)} is never up, so it has no failures to share")

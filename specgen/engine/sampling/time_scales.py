@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from specgen.design.networks import cut_diagram
 from specgen.engine.sampling.plan import (
+    ColdUnit,
     FailureSource,
     GroupMembers,
     GroupStep,
@@ -16,6 +17,7 @@ from specgen.engine.sampling.plan import (
     RideThrough,
     SeriesStep,
     Source,
+    StartFailure,
     lives_of,
     parts_of,
     tasks_in,
@@ -23,6 +25,7 @@ from specgen.engine.sampling.plan import (
 
 _NEVER_DOWN = -math.inf
 _A_CENTURY = 876_000.0
+DEMANDS_REMEMBERED = 32  # in one steered history; after so many, their draws repeat
 _REPAIRS_TO_FORGET = 20
 _NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
 _LEFT_OVER = (
@@ -42,7 +45,8 @@ def time_scales_of(plan: Plan) -> TimeScales:
     for step in plan:
         if isinstance(step, FailureSource | RepairQueue):
             lives = lives_of(step)
-            rate += sum(1 / (life.uptime + life.repair) for life in lives) * step.copies / len(lives)
+            mean = sum(1 / (life.uptime + life.repair) for life in lives) / len(lives)
+            rate += 0.0 if isinstance(step, StartFailure) else mean * step.copies
             repairs = [life.repair for life in lives if life.repair < math.inf]
             turns = len(lives) / step.crews if isinstance(step, RepairQueue) else 1
             warm_up.append(turns * max(repairs, default=0.0) * _repairs_to_forget(step, 1))
@@ -63,7 +67,7 @@ def time_scales_of(plan: Plan) -> TimeScales:
             warm_up.append(max(warm_up[step.members] + detection + max(waits), warm_up[step.dependencies]))
             times += [detection, *waits]
         else:
-            warm_up.append(max((warm_up[part] for part in step.parts), default=0.0))
+            warm_up.append(max((warm_up[part] for part in parts_of(step)), default=0.0))
     return TimeScales(rate, min(filter(None, times), default=math.inf), warm_up[-1])
 
 
@@ -92,6 +96,8 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
             parts = [lengths[part] for part in step.parts]
             seats = range(max(map(len, parts), default=1))
             found = [max((part[n % len(part)] for part in parts), default=_NEVER_DOWN) for n in seats]
+        elif isinstance(step, ColdUnit):
+            found = [max(*lengths[step.running], *lengths[step.starts])]
         elif isinstance(step, NetworkStep):
             found = [_longest_cut(step, [max(lengths[part]) for part in step.parts])]
         else:
@@ -138,8 +144,14 @@ def memories(plan: Plan) -> list[float]:
                     waits_for_repair[part] |= (
                         bool(failover.fault_probability) and failover.fault_recovery is None
                     )
+            if isinstance(step, ColdUnit) and part == step.demand:  # an earlier one may have broken it
+                source = plan[step.starts]
+                assert isinstance(source, StartFailure)
+                hours = source.life.repair * _repairs_to_forget(source, 1) / 3
             found[part] = max(found[part], found[number] + hours)
-        if isinstance(step, RepairQueue):
+        if isinstance(step, StartFailure):
+            found[number] = DEMANDS_REMEMBERED
+        elif isinstance(step, RepairQueue):
             repair = max(life.repair for life in step.lives)
             load = repair * sum(1 / life.uptime for life in step.lives) / step.crews
             queue = min(

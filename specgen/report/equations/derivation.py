@@ -32,6 +32,7 @@ from specgen.report.equations.expressions import (
 from specgen.report.equations.groups.failovers import FailoverEquations
 from specgen.report.equations.groups.failures import MOST_SPARES, FailureEquations
 from specgen.report.equations.networks import network_equations
+from specgen.report.equations.standbys import cold_steps
 from specgen.spec.keywords import Mode
 from specgen.spec.labels import labels_of
 from specgen.spec.types import Block, Member
@@ -54,7 +55,7 @@ def derivation(analysis: Analysis, model: FormulaModel, later: Sequence[Step]) -
     series = [each for each in inner if each.kind == "series" and (len(each.parts) > 1 or each.ride_through)]
     chosen = [*_largest(model, groups, _MOST_GROUPS), *_largest(model, series, _MOST_SERIES)]
     chosen.sort(key=lambda each: model.structure.parts[each[1][0]].down.number)
-    steps = [_naming_identical_blocks(model, step, blocks[1:]) for step, blocks in chosen]
+    steps = [*cold_steps(model), *(_naming_identical_blocks(model, step, each[1:]) for step, each in chosen)]
     if model.journeys:
         steps.append(_journeys_step(model, digits))
     elif isinstance(top, Block):
@@ -197,7 +198,7 @@ def describe_group(block: Block) -> str:
     if block.has_limited_crews and block.crews:
         facts.append(formats.counted(block.crews, "repair crew"))
     if block.failover:
-        facts.append(f"{block.failover.mode} failover")
+        facts.append(f"{block.failover.mode} failover" + " to a cold standby" * block.has_cold_standbys)
     return ", ".join(facts)
 
 

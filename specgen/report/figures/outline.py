@@ -190,6 +190,7 @@ def _notes(block: Block) -> tuple[str, ...]:
         span = " to ".join(dict.fromkeys(map(formats.duration, (times[0], times[-1]))))
         chance = failover.fault_probability
         notes.append(f"{failover.mode}, {span}" + (f", {formats.share(chance.value)} fail" if chance else ""))
+        notes += ["cold standby"] * block.has_cold_standbys
         if failover.detection_time:
             notes.append(f"detection {formats.duration(failover.detection_time.value)}")
     if block.restore_time:

@@ -136,6 +136,9 @@ def _metrics(explanation: Explanation, alike: Sequence[Sequence[Component]]) -> 
     note = "Each row is one copy by itself, without anything that it depends on"
     is_ridden_through = any(kind[0].ride_through for kind in alike)
     note += ", and before its ride-through." if is_ridden_through else "."
+    note += " A part of a cold standby has these figures while it runs." * any(
+        k[0].start_failure for k in alike
+    )
     partial = tables.partial_incidents_note(kind[0] for kind in alike)
     return Table(titles, rows, " ".join(tables.sentences(note, partial)))
 
@@ -179,7 +182,9 @@ def _group_settings(spec: Spec, block: Block) -> str:
     if failover := block.failover:
         owners = [f" for {name_of(spec, each)}" if len(failover.times) > 1 else "" for each in block.members]
         facts += [_stated(time) + owner for time, owner in zip(failover.times, owners, strict=False)]
-    facts += other_values("block", block, "replicas", "shard_size", "need", "repair", "mode", "time")
+    facts += other_values(
+        "block", block, "replicas", "shard_size", "need", "repair", "mode", "standby", "time"
+    )
     if failover and failover.fault_probability and not failover.fault_recovery:
         facts.append(f"fault_recovery until the member is back{_ASSUMED}")
     facts += [f"across {', '.join(name_of(spec, each) for each in block.across)}"] * bool(block.across)

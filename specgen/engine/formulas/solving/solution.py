@@ -24,6 +24,7 @@ from specgen.engine.formulas.timelines.clock import Clock, Times
 from specgen.engine.formulas.tree.journeys import JourneyChoice
 from specgen.engine.formulas.tree.nodes import (
     NEVER,
+    ColdFailure,
     Draw,
     Event,
     FailoverStarts,
@@ -174,7 +175,12 @@ class Solution:
             return add(partial(_gate, node.count), *[cells[child] for child in node.children])
         if isinstance(node, Failure):
             shares = [self.source(each) for each in (node.common, *node.not_common) if each]
-            return add(partial(_failure, bool(node.common)), self.source(node.component), *shares)
+            figures = self.source(node.component)
+            if isinstance(node, ColdFailure):
+                figures = add(
+                    _on_demand, figures, self.setting(node.component.start_failure, 0.0), cells[node.demand]
+                )
+            return add(partial(_failure, bool(node.common)), figures, *shares)
         if isinstance(node, StateBit):
             return add(lambda states: states.of_bit(node.index), self._distribution(node.space))
         if isinstance(node, StateSet):
@@ -290,6 +296,16 @@ def _running(run: MaintenanceRun, times: Times) -> SteadyState:
     """The share of time in which a run is at work. Gates read its steps, so only cut sets use this."""
     share = min(1.0, max(1, len(run.steps)) * times[run.takes] / times[run.period])
     return SteadyState(share, 1 - share, 1 / times[run.period])
+
+
+def _on_demand(running: Figures, start_failure: float, demand: SteadyState) -> Figures:
+    """To first order, it fails at most once in a demand, and stays down until either is over."""
+    length, repair = min(demand.mean_down, 1e100) if demand.rate else 0.0, running.mttr
+    if running.unavailability in (0, 1) and not (start_failure and 0 < repair < math.inf):
+        return running
+    down = (start_failure + length / running.mtbf) * repair / (repair + length)
+    down = min(down, 1 - (1 - start_failure) * (1 - running.unavailability), 1 - 1e-9)
+    return Figures(down, repair * (1 - down) / down if down else math.inf, repair)
 
 
 def _failure(is_common: bool, figures: Figures, *shares: float) -> SteadyState:

@@ -62,6 +62,18 @@ class Failure(Event):
         self.component, self.not_common, self.common = component, not_common, common
 
 
+class ColdFailure(Failure):
+    """A copy in a cold standby is down, given that it is needed. That is while `demand` is down."""
+
+    def __init__(self, failure: Failure, demand: Node) -> None:
+        super().__init__(failure.component, failure.not_common, failure.common)
+        self.demand = demand
+
+    @property
+    def inputs(self) -> tuple[Node, ...]:
+        return (self.demand,)
+
+
 class KOutOfN(Event):
     """At least `count` of `size` independent copies are down. No event of `copy` appears outside it."""
 

@@ -59,7 +59,7 @@ def series_parts(node: Node, is_opened: Callable[[Node], object] = lambda _: Tru
 def components_under(*roots: Node) -> list[Component]:
     """Return the components whose failures the nodes are made of, without those that only start overheads."""
     found: dict[Component, None] = {}
-    for node in reachable(roots, lambda node: () if isinstance(node, Overhead) else node.inputs):
+    for node in reachable(roots, lambda node: () if isinstance(node, Overhead | Failure) else node.inputs):
         if isinstance(node, Failure):
             found[node.component] = None
         elif isinstance(node, SharedRepairGroup):

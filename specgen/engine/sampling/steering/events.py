@@ -17,10 +17,19 @@ import numpy as np
 from numpy.random import Generator
 
 from specgen.engine.sampling.failures import RepairLaw, RepairTimes
-from specgen.engine.sampling.plan import FailureSource, GroupStep, Maintenance, RepairQueue, Step, lives_of
+from specgen.engine.sampling.plan import (
+    FailureSource,
+    GroupStep,
+    Maintenance,
+    RepairQueue,
+    StartFailure,
+    Step,
+    lives_of,
+)
 from specgen.engine.sampling.seating import Seating
 from specgen.engine.sampling.steering.mixture import Condition, Counts, Numbers, Requirement, totals
-from specgen.engine.sampling.timeline import FOREVER, NEVER, Flags, Hours, Indices, Timeline, spans
+from specgen.engine.sampling.time_scales import DEMANDS_REMEMBERED
+from specgen.engine.sampling.timeline import FOREVER, NEVER, Flags, Hours, Indices, Instants, Timeline, spans
 
 # Failovers are numbered from 0 at time 0 on, and from -1 backwards. A forced fault is one of these.
 FAULT_SHARES = {Requirement.NEW_FAULT: {0: 1.0, 1: 0.02}, Requirement.OLD_FAULT: {-1: 1.0, -2: 0.1, 0: 0.1}}
@@ -43,6 +52,8 @@ def mass_of(step: Step, condition: Condition) -> Numbers:
         hours = 1.0 if requirement is Requirement.TRIGGER else _ages_meeting(step, condition)
         return np.array([hours / step.task.every])
     assert isinstance(step, FailureSource | RepairQueue)
+    if isinstance(step, StartFailure) and requirement is Requirement.TRIGGER:
+        return np.zeros(1)  # the demand is the trigger
     masses = []
     for uptime, repair, _ in lives_of(step):
         hours = {Requirement.TRIGGER: 1.0, Requirement.DOWN: window + lasting + repair}.get(
@@ -181,6 +192,8 @@ class ShockSource:
             return spans(every, np.full(len(every), -FOREVER), np.full(len(every), FOREVER))
         if not len(shocks.lanes):
             return NEVER
+        if isinstance(self.step, FailureSource) and self.step.is_cold:
+            return spans(shocks.lanes, shocks.starts, shocks.starts + shocks.repairs)
         lanes, starts, lengths, _ = shocks.where(np.lexsort((shocks.starts, shocks.lanes // len(self.lives))))
         crews = self.step.crews if isinstance(self.step, RepairQueue) else 1
         ends = _repair_ends(lanes, starts, lengths, len(self.lives), crews)
@@ -209,6 +222,24 @@ def _repair_ends(lanes: Indices, starts: Hours, lengths: Hours, members: int, cr
         done = np.maximum(starts[shocks], crew_free[serving, crew]) + lengths[shocks]
         ends[shocks] = crew_free[serving, crew] = back[serving, member[shocks]] = done
     return ends
+
+
+def failed_starts(shocks: Shocks, demands: Instants) -> Hours:
+    """Return the repair time of each demand's shock, or NaN if it has none.
+
+    Each demand has one hour before time 0. The latest hour is that of the demand from time 0 on, and the one
+    before it that of the last earlier demand. Later and earlier demands go on taking turns.
+    """
+    order = np.arange(len(demands)) - np.searchsorted(demands, demands.real + 0j)
+    hours = np.where(order >= 0, 2 * order, -2 * order - 1) % DEMANDS_REMEMBERED
+    lanes, starts, repairs, _ = shocks.where((shocks.starts < 0) & (shocks.starts > -DEMANDS_REMEMBERED))
+    by_time = np.argsort(starts)
+    keys, firsts = np.unique(
+        (lanes * DEMANDS_REMEMBERED - starts.astype(np.intp))[by_time], return_index=True
+    )
+    wanted = demands.real.astype(np.intp) * DEMANDS_REMEMBERED + hours
+    found = Counts(keys, firsts.astype(np.float64) + 1).at(wanted).astype(np.intp)
+    return np.append(np.nan, repairs[by_time])[found]
 
 
 def _ages_meeting(step: Maintenance, condition: Condition) -> float:

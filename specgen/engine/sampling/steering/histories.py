@@ -20,6 +20,7 @@ from specgen.engine.sampling.plan import (
     Plan,
     RepairQueue,
     Source,
+    StartFailure,
     Task,
     tasks_in,
 )
@@ -203,7 +204,9 @@ class Histories:
         Waits for a crew are left out.
         """
         for number, (lanes, starts, repairs, _) in self._shocks.items():
-            yield number, lanes // self.plan[number].copies, starts, starts + repairs
+            # A failure to start counts as lasting until time 0 if it is of one of the nearest two demands.
+            lengths = 2.0 if isinstance(self.plan[number], StartFailure) else repairs
+            yield number, lanes // self.plan[number].copies, starts, starts + lengths
         for name, turns in self._turns.items():
             yield name, turns.histories, turns.starts, turns.ends
 
@@ -253,6 +256,9 @@ class Histories:
     def faults(self, number: int, group: GroupStep, moments: Instants) -> Flags:
         ordinals = np.arange(len(moments)) - np.searchsorted(moments, moments.real + 0j)
         return self._fault(number, group, moments.real.astype(np.intp), ordinals)
+
+    def failed_starts(self, number: int, step: StartFailure, moments: Instants) -> Hours:
+        return events.failed_starts(self._shocks[number], moments)
 
     def added(self, rules: Plan | None = None) -> Added:
         """Play each history with its trigger and without. `rules` is the plan with some overheads changed."""

@@ -19,6 +19,7 @@ from typing import Literal, NamedTuple, TypeAlias
 from specgen.design.networks import cut_diagram
 from specgen.engine.sampling.plan import (
     CannotSteer,
+    ColdUnit,
     FailureSource,
     GroupMembers,
     GroupStep,
@@ -227,6 +228,8 @@ class _Finder:
                 family = _family(self.source(number, step, question) if "failed" in question.states else ())
             elif isinstance(step, GroupStep):
                 family = yield self.group(number, step, question)
+            elif isinstance(step, ColdUnit):
+                family = (yield self.cold_unit(step, question)) if "failed" in question.states else {}
             elif isinstance(step, NetworkStep):
                 family = yield self.network(step, question)
             elif isinstance(step, RideThrough):
@@ -318,6 +321,24 @@ class _Finder:
                 ways.append({kind._replace(first=first, hours=_rounded(hours)): node} if hours else {})
         if (yield self.ask(group.members, question._replace(timing="during"))):
             ways.append((yield self.out_of_spares(group, question._replace(states=("failed", "waiting")))))
+        return _joined(ways)
+
+    def cold_unit(self, unit: ColdUnit, question: _Question) -> Recursive[_Family]:
+        """The group around it adds the demand, since it is down only while an active member is."""
+        running: _Family = yield self.ask(unit.running, question)
+        if question.timing == "triggered":
+            return running
+        demands: _Family = yield self.ask(unit.demand, _Question(("failed",), "during", question.window))
+        ways = [running]
+        repair = max((kind.hours for kind in running), default=0.0)
+        for hours in sorted({kind.hours for kind in demands if kind.hours < repair})[-2:]:
+            recent = yield self.ask(
+                unit.running, question._replace(timing="begins", window=question.window + hours)
+            )
+            ways.append(_family((kind._replace(first=-1), node) for kind, node in recent.items()))
+        for latest in (1.0, 2.0):
+            starts = yield self.ask(unit.starts, _Question(("failed",), "begins", latest))
+            ways.append(_family((kind._replace(first=-1), node) for kind, node in starts.items()))
         return _joined(ways)
 
     def network(self, network: NetworkStep, question: _Question) -> Recursive[_Family]:

@@ -38,13 +38,15 @@ class Members:
             self.sizes = [domain.size for domain in group.domains]
             self._counted = [domain.counted for domain in group.domains]
         first = self.states[0]
-        self.are_alike = group.block.is_replicated or all(
+        self.are_alike = (group.block.is_replicated and not group.block.has_cold_standbys) or all(
             math.isclose(each.down, first.down) and not abs(each.rate - first.rate) > 1e-9 * first.rate
             for each in self.states
         )
 
     def one(self, index: int) -> MemberSymbols:
-        state, name = self.states[index], labels_of(self._model.spec).short_name(self._block.members[index])
+        state, is_copy = self.states[index], self._block.is_replicated
+        name = labels_of(self._model.spec).short_name(self._block.members[0 if is_copy else index])
+        name = f"copy {index + 1} of {name}" if is_copy else name
         return MemberSymbols(
             symbol(f"q_{index + 1}", state.down, f"unavailability of {name}"),
             hours(f"r_{index + 1}", state.mean_down, f"mean time to repair {name}"),

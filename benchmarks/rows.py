@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import grids
 import histories
 import tiers
 import yaml
@@ -43,6 +44,15 @@ architectures:
       storefront, mobile-api, checkout, after-sales, seller-portal]}]
   two-providers:
     series: [dns, region, content delivery, card processing, *services]
+"""
+_SHARDS = """
+target: 99%
+components:
+  worker: {{mtbf: 99h, mttr: 1h}}
+architectures:
+  pool: {{replicas: {size}, of: worker, shard_size: 4}}
+scenarios:
+  four workers: {{lose: {{worker: 4}}, max_impact: 5%}}
 """
 _ROLLING = """
 target: 99%
@@ -266,6 +276,25 @@ def rolling(setting: Setting) -> Iterator[Line]:
     )
 
 
+def network(setting: Setting) -> Iterator[Line]:
+    spec = setting.saved("grid.json", grids.spec(6))
+    peer: Command = [_peers_python(), HERE / "grids.py", "6"]
+    _agree("the grid", _judged(spec)[0], float(output_of(peer)))
+    ours, gate, theirs = setting.stopwatch.side_by_side(
+        [SPECGEN, "check", spec], [SPECGEN, "check", TYPICAL], peer
+    )
+    yield _times("`check` on a 6 by 6 grid / on a typical spec", ours.seconds, gate.seconds, 5)
+    yield _times("RePyability / that `check`", theirs.seconds, ours.seconds, 1, is_floor=True)
+
+
+def shards(setting: Setting) -> Iterator[Line]:
+    specs = [setting.saved(f"{size}.yaml", _SHARDS.format(size=size)) for size in (2_048, 8)]
+    for spec in specs:
+        _agree(spec.name, _judged(spec)[0], 0.01**4)
+    large, small = setting.stopwatch.side_by_side(*([SPECGEN, "check", spec] for spec in specs))
+    yield _times("`check` on shards of 4 among 2,048 replicas / among 8", large.seconds, small.seconds, 2)
+
+
 def services(setting: Setting) -> Iterator[Line]:
     gate = setting.stopwatch.side_by_side([SPECGEN, "check", TYPICAL])[0].seconds
     checks, explanations = [], []
@@ -380,6 +409,8 @@ ROWS: dict[str, Callable[[Setting], Iterator[Line]]] = {
         explain,
         optimize,
         rolling,
+        network,
+        shards,
         services,
         platform_pdf,
         pdf,

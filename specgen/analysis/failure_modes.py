@@ -86,6 +86,7 @@ def _joined(first: FailureMode, second: FailureMode) -> FailureMode:
         group=first.group if first.group is second.group else None,
         role=first.role if first.role == second.role else None,
         rate=first.rate + second.rate,
+        impact=max(first.impact, second.impact),
         criticality=first.criticality + second.criticality,
     )
 
@@ -93,7 +94,8 @@ def _joined(first: FailureMode, second: FailureMode) -> FailureMode:
 def outcome_key(mode: FailureMode) -> tuple[object, ...]:
     """Return a value that is equal for losses with the same consequences."""
     hours = None if math.isnan(mode.hours) else mode.hours
-    return mode.effect, mode.journeys, mode.delay, hours, mode.data_loss, mode.spares_left, mode.impact
+    impact = f"{mode.impact:.2g}"  # places of nearly the same size give nearly the same share
+    return mode.effect, mode.journeys, mode.delay, hours, mode.data_loss, mode.spares_left, impact
 
 
 def _rank(mode: FailureMode) -> tuple[int, float, float]:

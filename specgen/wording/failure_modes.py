@@ -87,7 +87,7 @@ def _cells(architecture: Architecture, alike: Sequence[FailureMode]) -> list[str
     elif 0 < len(hit) < len(architecture.journeys):
         seen += f" in {', '.join(hit) if len(hit) <= _MOST_NAMES else f'{len(hit)} journeys'}"
     of_journeys = sum(architecture.journey_shares[name] for name in mode.journeys) or 1.0
-    if 0 < mode.impact < (1 - 1e-9) * of_journeys and all(each.impact == mode.impact for each in alike):
+    if 0 < mode.impact < (1 - 1e-9) * of_journeys and len({formats.share(e.impact) for e in alike}) == 1:
         seen += f", for {formats.share(mode.impact)} of users"
     if mode.delay:
         seen += f", after {formats.duration(mode.delay)}"

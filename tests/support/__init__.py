@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples").glob("*.yaml"))
 _SWEEP = int(os.environ.get("SPECGEN_SWEEP", "1"))
 # The slowest tests leave the largest examples to `benchmarks/sweeps.py`.
-_LARGEST = ("platform", "postgres-patroni", "two-regions")
+_LARGEST = ("platform", "postgres-patroni", "two-regions", "generators", "backbone")
 SWEPT_EXAMPLES = [each for each in EXAMPLES if _SWEEP > 1 or each.stem not in _LARGEST]
 FLAGSHIP = ROOT / "examples" / "checkout.yaml"
 

@@ -229,12 +229,12 @@ def _grown(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> tup
 
 def _added(block: Block, new: Block) -> str:
     added = "one more replica" if new.seats == block.seats + 1 else f"{new.seats - block.seats} more replicas"
-    return f"{added} in each shard" if block.is_sharded else added
+    return f"{added} to each shard of" if block.is_sharded else f"{added} to"
 
 
 def _more_replicas(design: StatedDesign, block: Block, path: KeyPath, steps: int) -> Proposal:
     new, counts, edits = _grown(design, block, path, steps)
-    text = f"Add {_added(block, new)} to {name_of(design.spec, block)} {counts}"
+    text = f"Add {_added(block, new)} {name_of(design.spec, block)} {counts}"
     return Proposal(text, (*edits,), lambda: design.replacing(block, new))
 
 
@@ -266,7 +266,7 @@ def _one_more_zone(design: StatedDesign, block: Block, path: KeyPath, _: int) ->
     text = f"Spread {name_of(spec, block)} over one more zone ({len(names)} → {len(names) + 1})"
     if len(names) == block.size:
         new, counts, edits = _grown(design, block, path, 1)
-        text = f"Add {_added(block, new)} to {name_of(spec, block)}, with one more zone {counts}"
+        text = f"Add {_added(block, new)} {name_of(spec, block)}, with one more zone {counts}"
     # A zone that another group uses beside these is at hand. Otherwise the new one is like the last.
     lists = [[e.name for e in each.across] for each in design.parts() if isinstance(each, Block)]
     others = (name for each in lists if set(each) & set(names) for name in each if name not in names)

@@ -131,6 +131,7 @@ def _block_step(model: FormulaModel, block: Block, title: str, digits: int) -> S
         names = [labels_of(model.spec).short_name(each) for each in block.parts]
         downs = [each.down for each in _states(model, block.parts)]
         text = network_equations(sheet, block.graph, names, downs, state.down)
+        text += " Some of them fail together, which the sum below leaves out." * is_shared
         hidden = 0.0  # such a design is sampled, and a later step gives the effect of its ride-through
     else:
         text = "Every part must be up." if hidden else _series(model, block, sheet, is_exact=not is_shared)

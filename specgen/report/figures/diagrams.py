@@ -32,6 +32,7 @@ class Diagram:
     alternative: str
     mermaid: str
     caption: str  # empty where the drawing has its own label
+    legend: str = ""  # says what the marks mean, if they are not those of a block diagram
 
 
 def diagrams(model: Model) -> tuple[list[Diagram], int]:
@@ -78,17 +79,17 @@ def _of_network(model: Model, builder: OutlineBuilder, network: Network, title: 
     terminals = (
         "all its nodes" if graph.connects_all else listed_names(nodes[each] for each in graph.terminals)
     )
-    caption = f"{labels.short_name(block)} connects {terminals}, which are shaded."
+    legend = f"The network must connect {terminals}."
     if cut:
         names = labels.listed((block.members[each].name or "" for each in sorted(cut)), 8)
-        caption += f" Its weakest cut, marked ×, is {names}."
+        legend += f" Its weakest cut, marked ×, is {names}."
     joins = (
         f"{links[n]} joins {nodes[first]} and {nodes[second]}"
         for n, (first, second) in enumerate(graph.links)
     )
     drawing = draw_network(graph, links, nodes, cut, (_WIDTH, _TALLEST - 60))
-    caption = caption[0].upper() + caption[1:] if not block.name else caption
-    return Diagram(title, drawing, "; ".join(joins), network_chart(graph, links, nodes, cut), caption)
+    caption = f"Inside {title}" if title else ""
+    return Diagram(title, drawing, "; ".join(joins), network_chart(graph, links, nodes, cut), caption, legend)
 
 
 def _journeys(design: Design) -> Iterator[Members]:

@@ -74,7 +74,7 @@ def draw_network(
     for node in graph.nodes:
         is_in_cut = graph.member_of(node) in cut
         kind = "junction" if graph.member_of(node) is None else "component"
-        style = ("connected" if node in graph.terminals else kind) + " single-point" * is_in_cut
+        style = ("connected" if node in graph.terminals else kind) + " cut" * is_in_cut
         labels += _label("× " * is_in_cut + nodes[node], places[node], style, "chip")
     width, height = np.ceil(places.max(axis=0) + margin).tolist()
     shapes = (replace(each, x=round(each.x, 1), y=round(each.y, 1)) for each in (*lines, *labels))

@@ -204,8 +204,8 @@ class Histories:
         Waits for a crew are left out.
         """
         for number, (lanes, starts, repairs, _) in self._shocks.items():
-            # A failure to start counts as lasting until time 0 if it is of one of the nearest two demands.
-            lengths = 2.0 if isinstance(self.plan[number], StartFailure) else repairs
+            # A failure to start counts as lasting until time 0 if it belongs to the demand that begins then.
+            lengths = 1.0 if isinstance(self.plan[number], StartFailure) else repairs
             yield number, lanes // self.plan[number].copies, starts, starts + lengths
         for name, turns in self._turns.items():
             yield name, turns.histories, turns.starts, turns.ends

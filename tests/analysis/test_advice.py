@@ -9,7 +9,7 @@ import pytest
 import yaml
 from references.every_design import random_choices
 from references.services import random_service
-from support import FLAGSHIP, ROOT, seeds, spec_of
+from support import FLAGSHIP, ROOT, few, seeds, spec_of
 
 import specgen
 
@@ -132,7 +132,7 @@ def test_advice_on_random_designs_with_choices(follow, seed):
     follow(json.dumps(random_choices(seed)))
 
 
-@pytest.mark.parametrize("name", ["one-zone", "three-zones"])
+@pytest.mark.parametrize("name", few(1, ["one-zone", "three-zones"]))
 def test_the_flagship_is_told_only_what_it_can_do(follow, name):
     advice = follow(FLAGSHIP.read_text("utf-8"), name)
     assert {change["subject"] for change in advice["improvements"]} <= {
@@ -373,8 +373,8 @@ def test_the_terminal_begins_with_the_proposed_design_and_what_decides(cli):
 
 
 def test_the_api_gives_the_commands_json(cli):
-    printed = json.loads(cli("explain", FLAGSHIP, "--format", "json").out)
-    assert printed == specgen.explain(specgen.load(FLAGSHIP)).to_dict()
+    printed = json.loads(cli("explain", path := FLAGSHIP.with_stem("shop"), "--format", "json").out)
+    assert printed == specgen.explain(specgen.load(path)).to_dict()
 
 
 def test_a_network_gets_second_links_and_standbys_for_its_nodes(follow):

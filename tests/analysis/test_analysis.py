@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 from references.enumeration import Oracle, random_spec
-from support import FLAGSHIP, results_of, spec_of
+from support import FLAGSHIP, results_of, seeds, spec_of
 
 import specgen
 from specgen.analysis.independence import assuming_independence
@@ -18,7 +18,7 @@ def explained(text, name="main"):
 
 
 @pytest.mark.usefixtures("rough_sampling")
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_contributors_and_birnbaum_against_enumeration(seed):
     spec = random_spec(seed, accept=lambda spec: "common_cause" not in json.dumps(spec))
     oracle = Oracle(spec)
@@ -38,7 +38,7 @@ def test_contributors_and_birnbaum_against_enumeration(seed):
 
 
 @pytest.mark.usefixtures("rough_sampling")
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_cut_sets_against_enumeration(seed):
     spec = random_spec(seed, accept=lambda spec: "replicas" not in json.dumps(spec))
     oracle = Oracle(spec)

@@ -4,7 +4,7 @@ import json
 from functools import cache
 
 import pytest
-from support import design_of, spec_of
+from support import design_of, few, spec_of
 
 import specgen
 from specgen.analysis.window_risk.distribution import window_risk
@@ -177,7 +177,7 @@ def test_optimize_finds_the_cheapest_size_beyond_the_formulas():
     assert found.stated.unavailability > 1e-4 > 10 * found.best.unavailability
 
 
-@pytest.mark.parametrize("form", ["html", "markdown"])
+@pytest.mark.parametrize("form", few(1, ["html", "markdown"]))
 def test_the_document_says_that_it_is_sampled_and_derives_the_result(form):
     text = specgen.render(spec_of(PARTS + DESIGNS["crews"]), form, method="sampling").decode()
     for words in ("These figures are sampled", "What sampling finds", "Failures and restore"):

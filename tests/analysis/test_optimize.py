@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 from references.every_design import every_design, random_choices
-from support import ROOT, spec_of
+from support import ROOT, few, spec_of
 
 import specgen
 from specgen.analysis.search import options
@@ -34,7 +34,7 @@ def figures(design):
     return design and (design.cost, pytest.approx(design.unavailability, rel=1e-8, abs=0))
 
 
-@pytest.mark.parametrize("seed", [*range(8), 35])
+@pytest.mark.parametrize("seed", [*few(4, range(8)), 35])
 @pytest.mark.parametrize("is_large", [False, True])
 def test_against_trying_every_design(monkeypatch, seed, is_large):
     if is_large:  # take the ways that are meant for more designs than can be tried

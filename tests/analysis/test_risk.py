@@ -195,7 +195,7 @@ def test_the_examples_against_simulated_windows(path):
         target = model.architecture.target or spec.target
         windows = window_downtimes(spec, name, count, journey=journey)
         missed = sum(hours > target.unavailability * spec.window for hours in windows) / count
-        assert window_risk(model, target).miss_probability == pytest.approx(missed, abs=0.01), name
+        assert window_risk(model, target, "user").miss_probability == pytest.approx(missed, abs=0.01), name
 
 
 def test_the_risk_is_null_with_a_reason_where_rates_are_unknown(cli, write):

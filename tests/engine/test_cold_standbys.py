@@ -19,7 +19,7 @@ POWER = """
         parallel: [utility, generator]
         failover: {mode: active-standby, standby: cold, time: 0s}
 """
-UTILITY, GENERATOR, PUMP = (4380, 2, 0), (1100, 37, 0.01), (200, 20, 0.1)
+UTILITY, GENERATOR, PUMP = (4380, 2, 0), (1100, 37, 0.01), (2000, 20, 0.02)
 
 
 def markov_chain(members, active, is_down):
@@ -59,7 +59,7 @@ def markov_chain(members, active, is_down):
 def test_against_a_markov_chain(group, members, active, is_down):
     text = POWER.replace("parallel: [utility, generator]", group)
     found = results_of(
-        text.replace("components:", "components:\n      pump: {mtbf: 200h, mttr: 20h, start_failure: 10%}")
+        text.replace("components:", "components:\n      pump: {mtbf: 2000h, mttr: 20h, start_failure: 2%}")
     )
     down, outages, repairs = markov_chain(members, active, is_down)
     assert (found["main"].unavailability, found["main"].outages_per_year) == pytest.approx(
@@ -68,17 +68,14 @@ def test_against_a_markov_chain(group, members, active, is_down):
     assert found["main"].repairs_per_year == pytest.approx(repairs, rel=0.1)  # this one is first-order
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_sampling_agrees_with_plain_simulation(seed):
     assert_methods_agree(loaded(cold_design(seed)))
 
 
 def test_the_findings_tell_a_failed_start_from_a_failure_while_running():
     found = specgen.explain(spec_of(POWER)).to_dict()["architectures"]["main"]
-    shares = {
-        cut["description"]: cut["downtime_minutes_per_year"] / found["downtime_minutes_per_year"]
-        for cut in found["cut_sets"]
-    }
+    shares = {cut["description"]: cut["probability"] / found["unavailability"] for cut in found["cut_sets"]}
     of_starts = 0.01 / (0.01 + 2 / 1100)
     assert shares["utility + generator failing to start"] == pytest.approx(of_starts, abs=0.03)
     assert shares["utility + generator failing while running"] == pytest.approx(1 - of_starts, abs=0.03)

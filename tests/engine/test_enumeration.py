@@ -6,6 +6,7 @@ import random
 
 import pytest
 from references.enumeration import Oracle, hours, random_spec
+from support import seeds
 
 import specgen
 
@@ -18,7 +19,7 @@ def close(value):
     return pytest.approx(value, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", seeds(80))
 def test_structure(seed):
     spec = random_spec(seed)
     oracle, result = Oracle(spec), evaluated(spec)
@@ -32,7 +33,7 @@ def test_structure(seed):
     assert result.repairs_per_year == close(sum(8760 / (hours(c["mtbf"]) + hours(c["mttr"])) for c in copies))
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", seeds(60))
 @pytest.mark.usefixtures("formulas_for_poor_parts")
 def test_overheads_of_a_group(seed):
     def has_a_spare(spec):

@@ -93,7 +93,7 @@ def test_an_unknown_method_is_refused():
         specgen.evaluate(spec_of(text_with("db")), method="guessing")
 
 
-@pytest.mark.parametrize("first", [50 * each for each in seeds(2)])
+@pytest.mark.parametrize("first", [50 * each for each in seeds(1)])
 def test_wherever_the_formulas_serve_the_figures_and_their_causes_are_within_five_percent(first):
     served = 0
     for number in range(first, first + 50):
@@ -124,7 +124,7 @@ def with_certain_failovers(part):
     return {key: with_certain_failovers(value) for key, value in part.items() if key != "ride_through"}
 
 
-@pytest.mark.parametrize("number", seeds(25))
+@pytest.mark.parametrize("number", seeds(15))
 def test_the_downtime_is_never_less_than_the_failure_modes_imply(number):
     spec = loaded(with_certain_failovers(operated_design(number)) | {"maintenance": {}})
     modes = failure_modes(design_of(spec)).worst_first

@@ -129,7 +129,9 @@ def test_a_network_that_is_too_dense_is_refused(cli, write, monkeypatch):
 
 
 def test_the_weakest_cut_follows_a_shared_duct():
-    document = document_of(ROOT / "examples" / "backbone.yaml")
+    document = document_of(
+        (ROOT / "examples" / "backbone.yaml").read_text("utf-8").replace("target: 99.99%", "")
+    )
     assert "Its weakest cut, marked ×, is 'paris-lyon' and 'paris-tours'" in document.text(
         "markdown"
     ).replace("\\", "")

@@ -6,7 +6,7 @@ import random
 from itertools import pairwise
 
 import pytest
-from support import ROOT, results_of
+from support import ROOT, few, results_of
 
 import specgen
 from specgen.engine.formulas.bdd import evaluator, vector_evaluator
@@ -142,7 +142,7 @@ def test_a_large_diagram_needs_no_temporary_folder(monkeypatch):
     assert_grid_holds(evaluated(components, {}, {"series": pairs}), 10, 30)
 
 
-@pytest.mark.parametrize("name", ["checkout", "platform"])
+@pytest.mark.parametrize("name", few(1, ["checkout", "platform"]))
 def test_arrays_give_the_same_figures_as_single_nodes(name, monkeypatch):
     def figures(most_single_nodes):
         monkeypatch.setattr(evaluator, "_MOST_SINGLE_NODES", most_single_nodes)

@@ -11,6 +11,8 @@ from support.shared_designs import loaded
 from support.structures import ZONES, assert_methods_agree, shard_design, sharded_group
 
 import specgen
+from specgen.analysis.cut_sets.listing import cut_sets
+from specgen.engine.formulas.model import every_part
 from specgen.engine.methods import solve
 
 CELLS = """
@@ -66,6 +68,8 @@ def test_the_figures_are_the_mean_of_every_shard(seed):
         assert getattr(found, figure) == pytest.approx(fmean(getattr(each, figure) for each in users))
     single = {name if name in ZONES else "node" for each in users for name in each.single_points_of_failure}
     assert set(found.single_points_of_failure) == single
+    cuts = cut_sets(solve(design_of(loaded(design)), wanted=every_part)).likeliest
+    assert sum(cut.probability for cut in cuts) == pytest.approx(found.unavailability, rel=0.1)
 
 
 @pytest.mark.parametrize("seed", seeds(12))
@@ -113,7 +117,7 @@ def test_sampling_with_rolling_maintenance_against_every_shard(seed):
         assert getattr(found["main"], figure) == pytest.approx(mean, rel=0.04)
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_sampling_agrees_with_the_formulas_or_with_plain_simulation(seed):
     assert_methods_agree(loaded(shard_design(seed)))
 
@@ -123,10 +127,10 @@ def test_the_few_users_with_two_replicas_in_one_step_of_a_large_group():
         """
         components: {node: {availability: 100%}}
         maintenance: {patch: {of: node, every: 1000h, takes: 6min, at_once: 2}}
-        architectures: {main: {replicas: 2048, of: node, shard_size: 4, need: 3}}
+        architectures: {main: {replicas: 256, of: node, shard_size: 4, need: 3}}
         """
     )["main"]
-    assert found.unavailability == pytest.approx(6 / 2047 * 0.1 / 1000, rel=0.04)  # a shard has six pairs
+    assert found.unavailability == pytest.approx(6 / 255 * 0.1 / 1000, rel=0.04)  # a shard has six pairs
 
 
 def test_crews_serve_all_the_replicas():

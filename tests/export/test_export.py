@@ -149,7 +149,7 @@ def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
 
 
 @needs_scram
-@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_scram_agrees_on_random_operations(seed, tmp_path):
     assert_scram_agrees(operated_spec(seed), tmp_path)
 

@@ -5,12 +5,14 @@ import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import tinyhtml5
 
 _ELEMENTS = {"mfrac": "(({})/({}))", "fraction": "(({})/({}))", "msup": "{}**({})", "msub": "{}_{}"}
 
 
+@lru_cache(maxsize=8)
 def parsed(html):
     return tinyhtml5.parse(html, namespace_html_elements=False)
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from support import FLAGSHIP, ROOT, spec_of
+from support.documents import document_of
 
 import specgen
 
@@ -21,7 +22,7 @@ def test_the_frontier_is_plotted_with_the_stated_design_and_the_target():
 
 
 def test_a_spec_without_choices_has_no_such_section():
-    assert "Options and their cost" not in specgen.render(specgen.load(FLAGSHIP), "markdown").decode()
+    assert "Options and their cost" not in document_of(FLAGSHIP).text("markdown")
 
 
 @pytest.mark.parametrize("kind", ["html", "markdown"])

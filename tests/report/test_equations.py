@@ -3,7 +3,7 @@
 import pytest
 from references import CASES
 from references.calculator import check_html, check_markdown, check_step
-from support import FLAGSHIP, SWEPT_EXAMPLES, spec_of
+from support import FLAGSHIP, SWEPT_EXAMPLES, few, spec_of
 from support.awkward import awkward_spec
 from support.documents import document_of
 
@@ -11,7 +11,9 @@ from specgen.engine.terms.maintenance import without_maintenance
 from specgen.report.equations.derivation import derivation
 from specgen.wording.explanation import explain
 
-SOURCES = {path.stem: path for path in SWEPT_EXAMPLES} | {case["name"]: case["spec"] for case in CASES}
+SOURCES = {path.stem: path for path in SWEPT_EXAMPLES} | {
+    case["name"]: case["spec"] for case in few(12, CASES)
+}
 SOURCES["awkward"] = awkward_spec()
 IN_EVERY_FORMAT = {"awkward", "checkout", "deploys", "failover-modes", "repair-strategies", "shop"}
 

@@ -6,7 +6,7 @@ import re
 import pytest
 import yaml
 from references.calculator import check_html, check_markdown
-from support import ROOT
+from support import ROOT, few
 from support.documents import SMALL, document_of
 
 from specgen.report import templating
@@ -52,7 +52,7 @@ def result_of(markdown, name):
     return float(number) / 10 ** int(power or 0)
 
 
-@pytest.mark.parametrize("name", SPECS)
+@pytest.mark.parametrize("name", few(6, SPECS))
 def test_each_new_equation_adds_up_and_comes_near_the_model(name):
     document = document_of(SPECS[name])
     markdown = document.text("markdown")

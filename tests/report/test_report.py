@@ -9,6 +9,7 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+import yaml
 from markdown_it import MarkdownIt
 from references.calculator import parsed, with_class
 from support import FLAGSHIP, ROOT, seeds, spec_of
@@ -231,7 +232,11 @@ def test_the_appendix_holds_inputs_defaults_warnings_and_provenance(write):
 
 
 def test_a_large_architecture_is_broken_down_and_says_what_it_leaves_out():
-    html = document_of(ROOT / "examples" / "platform.yaml").text("html")
+    text = (ROOT / "examples" / "platform.yaml").read_text("utf-8")
+    proposed = specgen.loads(text).proposed  # the other architecture would only double the work
+    spec = yaml.safe_load(text)
+    spec["architectures"] = {proposed: spec["architectures"][proposed]}
+    html = document_of(json.dumps(spec)).text("html")
     diagrams = [figure.find(".//{*}svg") for figure in with_class(parsed(html), "diagram")]
     assert len(diagrams) > 2
     assert all(int(svg.get("width")) <= 660 and int(svg.get("height")) <= 430 for svg in diagrams)

@@ -7,6 +7,7 @@ from textwrap import dedent
 
 import pytest
 from references.calculator import parsed
+from support import few
 from support.documents import document_of
 
 import specgen
@@ -42,7 +43,7 @@ def test_a_figure_at_the_end_of_floating_point_is_written_as_a_bound(tiny):
     assert formats.share(0.5 / tiny) in (">10²⁸⁰%", "–")
 
 
-@pytest.mark.parametrize("replicas", REPLICAS)
+@pytest.mark.parametrize("replicas", few(1, reversed(REPLICAS)))
 def test_no_output_calls_it_perfect_and_it_misses_a_target_of_100_percent(replicas, cli, write):
     path = write(farm(replicas))
     result = json.loads(cli("evaluate", path, "--format", "json").out)["architectures"]["farm"]

@@ -29,6 +29,11 @@ def design_of(spec, name="main"):
     return resolve(spec, spec.architectures[name])
 
 
+def few(count, cases):
+    """The first cases of a long list. `benchmarks/sweeps.py` runs the same tests on all of them."""
+    return list(cases)[: count if _SWEEP == 1 else None]
+
+
 def seeds(count):
     """An unbroken range of seeds. `benchmarks/sweeps.py` runs the same tests on one that is much wider."""
     return range(count * _SWEEP)

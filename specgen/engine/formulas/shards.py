@@ -18,6 +18,7 @@ def places_of_seats(tree: FaultTree, add: Adder, group: Replicas, listed: Sequen
     places = list(dict(zip(shards.pattern, listed, strict=True)).values())
     for place in places:
         tree.rank_next(place)
+        tree.of_some_shards |= place.support if shards.extras else 0
     # For so many extra seats among the later places: at least so many of those are down.
     lost: dict[tuple[int, int], Node] = {}
     for number, place in reversed(list(enumerate(places))):

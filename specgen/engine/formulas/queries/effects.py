@@ -66,7 +66,7 @@ class Effects:
         self._leaves = [
             node for node in gates_under(self._tree.any_of(self._parts)) if isinstance(node, StateSet)
         ]
-        self._with_states = overlap_of(self._leaves)[0]
+        self._with_states = overlap_of(self._leaves)[0] | self._tree.of_some_shards
         self._outlines: dict[bool, dict[Node, Node | None]] = {}
         self._solved: dict[tuple[frozenset[Node], bool], list[CausePart]] = {}
 

@@ -35,6 +35,7 @@ class FaultTree:
         self.events: list[Event] = []
         self.chance_events = 0  # a bit for each draw and share, which are no failures
         self.phased = 0  # a bit for each event that has phases, or is known to need them
+        self.of_some_shards = 0  # a bit for each event of a place that only some shards have
         self.runs = 0  # a bit for each maintenance run
         self.stepping_runs = 0  # the same, for those that have more than one phase
         self._made: dict[object, Node] = {}

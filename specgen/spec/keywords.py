@@ -42,6 +42,8 @@ def keyword(text: str) -> str:
 
 def mode(text: str) -> str:
     name = keyword(tidy(text)).replace("_", "-")
+    if name in ("cold", "cold-standby"):
+        raise BadValue("is not a failover mode; write 'mode: active-standby' with 'standby: cold'")
     if name not in get_args(Mode):
         *others, last = get_args(Mode)
         raise BadValue(f"is not a failover mode; write {', '.join(others)} or {last}")

@@ -150,7 +150,7 @@ class Labels:
             case "network":
                 assert member.graph
                 first = Ref(member.node_names[member.graph.terminals[0]], member.location)
-                return f"the network of {self._description(first)}"
+                return f"the network around {self._description(first)}"
             case "series":
                 joint = " + "
             case "parallel":

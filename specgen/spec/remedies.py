@@ -135,6 +135,10 @@ def for_key(name: str, key: Scalar, value: YamlNode, record: RecordName) -> str:
         return f"did you mean '{synonym}'?"
     if synonym == "start_failure":
         return "give the component that must start 'start_failure', and its group's failover 'standby: cold'"
+    if "failover" in known and "standby" in (name, synonym):
+        return (
+            "it belongs under 'failover', as in 'failover: {mode: active-standby, standby: cold, time: 15s}'"
+        )
     if "failover" in known and re.sub("^failover[_.]", "", name) in BY_NAME["failover"]:
         return "it belongs under 'failover', as in 'failover: {mode: cluster, time: 2min}'"
     if (unit := re.fullmatch(r"(.+?)_\(?(?:in_)?(h|hrs|hours|min|minutes|days|seconds)\)?", name)) and (

@@ -58,7 +58,7 @@ def result_in_brief(result: "ScenarioResult | Drill") -> str:
     if isinstance(result, ScenarioResult) and not result.applies:
         return "nothing is lost"
     if isinstance(result, ScenarioResult) and not result.survives and result.impact < 1:
-        return f"{formats.share(result.impact)} of users lost"
+        return f"{formats.share(result.impact, 3)} of users lost"
     if result.recovery_minutes is None or result.data_loss_minutes is None:
         return "does not survive"
     recovery, lost = (
@@ -84,10 +84,14 @@ def _clauses(spec: Spec, architecture: Architecture, outcome: ScenarioOutcome) -
     elif outcome.misses_rto or (outcome.holds and found.recovery):
         wait = _beside_limit(found.recovery, scenario.rto, "RTO", outcome.misses_rto)
         clauses.append(f"users wait {wait}, because {_waits(spec, architecture, found)}")
+    is_mixed = not found.survives and scenario.rto is not None and bool(found.switches)
     if (limit := scenario.max_impact) and outcome.impact:
         relation = "within" if outcome.is_impact_allowed else "over"
         hit = formats.share(outcome.impact, 3)
-        clauses.append(f"that hits {hit} of users, {relation} the 'max_impact' of {formats.share(limit, 9)}")
+        users = "users, counting those who wait past the RTO" if is_mixed else "users"
+        clauses.append(
+            f"that hits {hit} of {users}, {relation} the 'max_impact' of {formats.share(limit, 9)}"
+        )
     elif 0 < outcome.impact < 1:
         clauses.append(f"that hits {formats.share(outcome.impact, 3)} of users")
     if not found.survives and not outcome.is_impact_allowed:
@@ -168,10 +172,10 @@ def _out_of_spares(spec: Spec, architecture: Architecture, link: Breakdown) -> s
     name = _mention(spec, architecture, group)
     if group.graph:
         return f"{name} without a path between the nodes that it connects"
-    name = f"some shards of {name}" if group.is_sharded else name
-    members = f"{'their' if group.is_sharded else 'its'} {formats.counted(group.seats, 'member')}"
-    needs = "they need" if group.is_sharded else "it needs"
-    return f"{name} with {left} of {members} where {needs} {group.need:,}"
+    if group.is_sharded:
+        too_few = f"fewer than the {group.need:,} replicas that they need" if group.need > 1 else "no replica"
+        return f"some shards of {name} with {too_few}"
+    return f"{name} with {left} of its {formats.counted(group.size, 'member')} where it needs {group.need:,}"
 
 
 def _origins(breakdown: Breakdown) -> Iterator[Component | Block]:

@@ -410,3 +410,17 @@ def test_shards_get_more_replicas_for_a_smaller_blast_radius_or_larger_shards(fo
     ]
     assert {"replicas": 16} in edits
     assert 2 in [each.get("shard_size") for each in edits]
+
+
+def test_a_cold_standby_gets_a_second_copy(follow):
+    advice = follow(
+        """
+        target: 99.999%
+        components:
+          grid: {mtbf: 2000h, mttr: 4h, fixed: true}
+          gen: {mtbf: 500h, mttr: 40h, start_failure: 2%}
+        architectures:
+          main: {parallel: [grid, gen], failover: {mode: active-standby, standby: cold, time: 0s}}
+        """
+    )
+    assert texts(advice, "plan") == ["Add a second gen as a cold standby"]

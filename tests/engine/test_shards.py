@@ -168,3 +168,16 @@ def test_cells_keep_the_mean_and_show_their_blast_radius():
 def test_what_makes_no_sense_is_refused(cli, write, keys, words):
     run = cli("validate", write(CELLS.replace("shard_size: 1", keys)))
     assert (run.status, words in run.out + run.err) == (2, True)
+
+
+def test_an_rpo_is_in_doubt_for_the_users_who_have_no_copy_left(cli, write):
+    text = """
+        target: 99%
+        components: {db: {mtbf: 1y, mttr: 1h}}
+        blocks:
+          pair: {replicas: 2, of: db, failover: {mode: active-standby, time: 1min, replication_lag: 5s}}
+        architectures: {main: {replicas: 10, of: pair, shard_size: 1}}
+        scenarios: {two: {lose: {db: 2}, rpo: 1min, max_impact: 10%}}
+    """
+    run = cli("check", "--strict", write(text))
+    assert (run.status, "leaves some users with no copy in pair" in run.out + run.err) == (2, True)

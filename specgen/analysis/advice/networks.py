@@ -5,7 +5,6 @@ from dataclasses import replace
 from specgen.analysis.advice.levers import Proposal
 from specgen.analysis.advice.standbys import stated_like, unused_name
 from specgen.spec.edits import Edit, KeyPath
-from specgen.spec.labels import name_of
 from specgen.spec.rewriting import StatedDesign
 from specgen.spec.types import Block, Component, Ref
 
@@ -32,6 +31,6 @@ def second_link(design: StatedDesign, network: Block, path: KeyPath, link: Compo
         if link.name in (listed := [each.name for each in task.of]):
             edits.append(Edit("set", ("maintenance", task.name, "of"), [*listed, name], task.location))
             design = design.defining(replace(task, of=(*task.of, new)))
-    where = f"between {ends[0]} and {ends[1]} in {name_of(design.spec, network)}"
+    where = f"between {ends[0]} and {ends[1]}" + (f" in {network.name}" if network.name else "")
     text = f"Add a second link {where}, like {link.name}"
     return Proposal(text, (*edits,), lambda: design.replacing(network, grown))

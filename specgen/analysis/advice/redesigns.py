@@ -139,6 +139,16 @@ def _of_group(
         and (can_grow or len(set(zones)) < block.size)
     ):
         yield Redesign("zone", block, name, path, 1, partial(_one_more_zone, design, block, path))
+    standby = spec.resolve(last := block.members[-1])
+    is_one_unit = type(standby) is Component and not (block.is_replicated or last.choice)
+    has_one_time = failover and len(failover.times) == 1 and not failover.standby_times
+    if block.has_cold_standbys and is_one_unit and has_one_time and not control.is_fixed(standby):
+        pair = Block("replicas", (last,), 2, 1, last.location)
+        edit = Edit(
+            "set", (*path, "parallel", block.size - 1), {"replicas": 2, "of": last.name}, last.location
+        )
+        new = replace(block, members=(*block.members[:-1], pair))
+        yield simple("replica", f"Add a second {last.name} as a cold standby", edit, new)
     if block.has_limited_crews:
         edit = Edit("set", (*path, "repair"), "parallel", block.location)
         yield simple(

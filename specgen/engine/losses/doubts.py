@@ -71,6 +71,20 @@ def _unknown_lags(
                 "the group holds no data or replicates synchronously"
             ),
         )
+    stack = [state.breakdown for state in found.journeys.values() if state.breakdown]
+    seen = set(stack)
+    while stack:
+        link = stack.pop()
+        stack += (causes := [each for each in link.causes if each not in seen])
+        seen.update(causes)
+        if isinstance(link.part, Block) and link.part.failover and link.members_left == 0:
+            text = (
+                f"has an 'rpo', but in {architecture} it leaves some users with no copy in "
+                f"{labels.short_name(link.part)}, so the data that they lose is unknown; put the 'rpo' in a "
+                "scenario that leaves everyone a copy"
+            )
+            yield None, text
+            return
     if not found.switches and not any(group.failover for group in found.spares_left):
         yield (
             None,

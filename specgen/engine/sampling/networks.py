@@ -8,6 +8,7 @@ import numpy as np
 from specgen.design.networks import CUT, cut_diagram
 from specgen.engine.sampling.groups import BlockState
 from specgen.engine.sampling.timeline import (
+    NEVER,
     Flags,
     Indices,
     Instants,
@@ -28,16 +29,18 @@ def network_state(graph: Graph, members: Sequence[BlockState]) -> BlockState:
 
 
 @lru_cache(maxsize=32)
-def _table(graph: Graph) -> tuple[Indices, int]:
-    """Return the decisions by their numbers, and the size of the smallest cut."""
-    diagram = cut_diagram(graph)
-    smallest = diagram.cheapest_cut([1] * (len(graph.links) + graph.failing_nodes))
-    return np.array([(0, 0, 0), (0, CUT, CUT), *diagram.decisions]), int(smallest)
+def _table(graph: Graph) -> tuple[Indices, frozenset[int], int]:
+    """Return the decisions by their numbers, the members that are a cut alone, and the smallest other cut."""
+    diagram, members = cut_diagram(graph), range(len(graph.links) + graph.failing_nodes)
+    alone = frozenset(each for each in members if graph.is_cut_by({each}))
+    smallest = min(diagram.cheapest_cut([np.inf if each in alone else 1 for each in members]), len(members))
+    return np.array([(0, 0, 0), (0, CUT, CUT), *diagram.decisions]), alone, int(smallest)
 
 
-def _cut(graph: Graph, members: Sequence[Timeline]) -> Timeline:
-    (table, smallest), every = _table(graph), together(members)
-    possible = at_least(smallest, every)
+def _cut(graph: Graph, timelines: Sequence[Timeline]) -> Timeline:
+    table, alone, smallest = _table(graph)
+    members = [NEVER if position in alone else each for position, each in enumerate(timelines)]
+    possible = at_least(smallest, every := together(members))
 
     def is_cut(moments: Instants) -> Flags:
         down, columns = np.array([each.covers(moments) for each in members]), np.arange(len(moments))
@@ -51,4 +54,5 @@ def _cut(graph: Graph, members: Sequence[Timeline]) -> Timeline:
         moments = moments[is_cut(moments)]
         return moments[~is_cut(moments.real + 1j * np.nextafter(moments.imag, outwards))]
 
-    return Timeline(edges(every.starts, -np.inf), edges(every.ends, np.inf))
+    by_several = Timeline(edges(every.starts, -np.inf), edges(every.ends, np.inf))
+    return union([by_several, *(timelines[each] for each in alone)])

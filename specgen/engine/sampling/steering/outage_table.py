@@ -195,10 +195,11 @@ class OutageTable:
             present[index, histories], is_trigger[index, histories[starts == 0]] = True, True
             down[index] = 1 if isinstance(origin, str) else np.bincount(histories, ends >= 0, len(rows))
         ranks = np.where(present & ~is_trigger, (present & ~is_trigger).cumsum(axis=0), 0)
-        by_origin = {each[0]: ranks[index] for index, each in enumerate(events)}
         for rank in range(1, min(ranks.max(initial=0), _MOST_PARTICIPANTS) + 1):
             tried = np.flatnonzero((ranks == rank).any(axis=0))
-            keep = _but_rank({origin: each[tried] for origin, each in by_origin.items()}, rank)
+            # What was found idle stays out, so that one of two failures that each suffice is kept.
+            kept = (present & (ranks != rank))[:, tried]
+            keep = _only({each[0]: kept[index] for index, each in enumerate(events)})
             left = self._histories.selection(rows[tried], keep).added().hours
             is_idle = left >= self._stages[-1].hours[rows[tried]] * (1 - _SAME)
             present[:, tried[is_idle]] &= ranks[:, tried[is_idle]] != rank
@@ -280,5 +281,5 @@ def _leaving_out(origins: set[Origin]) -> Filter:
     return lambda origin, rows, *_: np.full(len(rows), origin not in origins)
 
 
-def _but_rank(ranks: dict[Origin, Indices], rank: int) -> Filter:
-    return lambda origin, rows, *_: ranks[origin][rows] != rank
+def _only(kept: dict[Origin, Flags]) -> Filter:
+    return lambda origin, rows, *_: kept[origin][rows]

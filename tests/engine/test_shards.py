@@ -181,3 +181,21 @@ def test_an_rpo_is_in_doubt_for_the_users_who_have_no_copy_left(cli, write):
     """
     run = cli("check", "--strict", write(text))
     assert (run.status, "leaves some users with no copy in pair" in run.out + run.err) == (2, True)
+
+
+def test_sampling_finds_the_rare_outages_of_shards_that_a_zone_or_a_step_takes_only_in_part():
+    zones = """
+        components: {a: &zone {mtbf: 1y, mttr: 8h}, b: *zone, c: *zone, node: {mtbf: 90d, mttr: 1h}}
+        architectures: {main: {replicas: 40, of: node, shard_size: 4, across: [a, b, c]}}
+    """
+    exact, sampled = (solve(design_of(spec_of(zones)), each).top for each in ("formulas", "sampling"))
+    assert sampled[::2] == pytest.approx(exact[::2], rel=0.04, abs=0)
+    steps = """
+        components: {node: {mtbf: 99999h, mttr: 1h}}
+        maintenance: {patch: {of: node, every: 1000h, takes: 1h, at_once: 2}}
+        architectures: {main: {replicas: 100, of: node, shard_size: 3}}
+    """
+    with_two_out, with_one_out = 3 / 99 * 1e-5, 3 * 1e-5**2
+    assert results_of(steps)["main"].unavailability == pytest.approx(
+        (with_two_out + with_one_out) / 1000, rel=0.04
+    )

@@ -12,6 +12,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
+from itertools import product
 from operator import or_
 from statistics import geometric_mean
 from typing import Literal, NamedTuple, TypeAlias
@@ -425,11 +426,13 @@ class _Finder:
             answer, other = (yield self.ask(part, question)), (yield self.ask(part, ongoing))
             to_come -= members
             more = defaultdict(list, {state: [family] for state, family in so_far.items()})
-            for (taken, has_answer), family in so_far.items():
-                if taken < count and (has_answer or taken + members < count):
-                    more[min(count, taken + members), has_answer].append(self.both(family, other))
+            # A place holds one replica fewer of some users' shards.
+            sizes = [members, members - 1] if self.has_drawn_places and members > 1 else [members]
+            for ((taken, has_answer), family), size in product(so_far.items(), sizes):
+                if taken < count and (has_answer or taken + size < count):
+                    more[min(count, taken + size), has_answer].append(self.both(family, other))
                 if not has_answer:
-                    more[min(count, taken + members), True].append(self.both(answer, family))
+                    more[min(count, taken + size), True].append(self.both(answer, family))
             so_far = {
                 state: _joined(each) for state, each in more.items() if own or state[0] + to_come >= count
             }
@@ -499,7 +502,8 @@ class _Finder:
         counts = {1}
         for step in self.tasks_under(group.members) if node.support & self.tasks else ():
             if (inside := step.copies // (group.copies * group.size)) and step.at_once > 1:
-                counts.add(-(-step.at_once // inside) + (inside > 1))
+                most = -(-step.at_once // inside) + (inside > 1)
+                counts.update(range(2, min(most, group.roles.seats) + 1) if step.nest else [most])
         return sorted(counts)
 
     def both(self, first: _Family, second: _Family) -> _Family:

@@ -105,3 +105,11 @@ def test_the_findings_tell_a_failed_start_from_a_failure_while_running():
 def test_what_makes_no_sense_is_refused_or_warned_of(cli, write, old, new, words):
     run = cli("check", "--strict", write("\n    target: 99%" + POWER.replace(old, new)))
     assert (run.status, words in " ".join((run.out + run.err).split())) == (2, True)
+
+
+@pytest.mark.parametrize(("every", "lasts", "start_failure"), [(4000, 0.1, 0), (700, 2, 0.001)])
+def test_a_standby_that_is_still_under_repair_from_an_earlier_demand(every, lasts, start_failure):
+    text = POWER.replace("4380h, mttr: 2h", f"{every}h, mttr: {lasts}h").replace("37h", "500h")
+    found = results_of(text.replace("1%", f"{100 * start_failure}%"))["main"]
+    down, _, _ = markov_chain([(every, lasts, 0), (1100, 500, start_failure)], 1, all)
+    assert (found.method, found.unavailability) == ("sampled", pytest.approx(down, rel=0.04))

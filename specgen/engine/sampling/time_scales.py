@@ -25,7 +25,8 @@ from specgen.engine.sampling.plan import (
 
 _NEVER_DOWN = -math.inf
 _A_CENTURY = 876_000.0
-DEMANDS_REMEMBERED = 32  # in one steered history; after so many, their draws repeat
+_SPARE_DEMANDS = 16  # that a steered history has room for, beyond twice as many as it is likely to hold
+_REPAIRS_OF_A_STANDBY = 7  # for which an earlier demand may still have it down
 _REPAIRS_TO_FORGET = 20
 _NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
 _LEFT_OVER = (
@@ -145,13 +146,9 @@ def memories(plan: Plan) -> list[float]:
                         bool(failover.fault_probability) and failover.fault_recovery is None
                     )
             if isinstance(step, ColdUnit) and part == step.demand:  # an earlier one may have broken it
-                source = plan[step.starts]
-                assert isinstance(source, StartFailure)
-                hours = source.life.repair * _repairs_to_forget(source, 1) / 3
+                hours = _REPAIRS_OF_A_STANDBY * _slowest_repair(plan, step)
             found[part] = max(found[part], found[number] + hours)
-        if isinstance(step, StartFailure):
-            found[number] = DEMANDS_REMEMBERED
-        elif isinstance(step, RepairQueue):
+        if isinstance(step, RepairQueue):
             repair = max(life.repair for life in step.lives)
             load = repair * sum(1 / life.uptime for life in step.lives) / step.crews
             queue = min(
@@ -166,7 +163,33 @@ def memories(plan: Plan) -> list[float]:
             )
             repairs = math.log(max(1.0, share / _NEGLIGIBLE_SHARE))
             found[number] += repairs * (slowest if waits_for_repair[number] else length)
+    for unit in (step for step in plan if isinstance(step, ColdUnit)):
+        found[unit.starts] = _SPARE_DEMANDS + 2 * _most_demands(plan, unit, found)
     return found
+
+
+def _slowest_repair(plan: Plan, unit: ColdUnit) -> float:
+    """Return its mean repair time, stretched where repairs have a long tail."""
+    sources = (
+        each for number in (unit.running, unit.starts) if isinstance(each := plan[number], FailureSource)
+    )
+    return max(each.life.repair * _repairs_to_forget(each, 1) / _REPAIRS_TO_FORGET for each in sources)
+
+
+def _most_demands(plan: Plan, unit: ColdUnit, memory: list[float]) -> float:
+    """Return how many failures and turns that could start one copy of the unit lie in a history."""
+    under, count = {unit.demand}, 0.0
+    for number in range(unit.demand, -1, -1):
+        under.update(parts_of(plan[number]) if number in under else ())
+        if (
+            number in under
+            and isinstance(step := plan[number], Source)
+            and not isinstance(step, StartFailure)
+        ):
+            count += (
+                _rate_and_length(step)[0] * memory[number] * max(1, step.copies / plan[unit.demand].copies)
+            )
+    return count
 
 
 def events_in_a_history(plan: Plan) -> float:

@@ -12,7 +12,8 @@ from specgen.spec.labels import labels_of
 _MOST_STEPS = 6
 _TEXT = (
     "It runs only while an active member has failed. It may not start, or it may fail while it runs, and is "
-    "then down until its repair or that demand is over. The steps that follow use this first-order q."
+    "then down until its repair or that demand is over. It may also be under repair from an earlier demand. "
+    "The steps that follow use this first-order q."
 )
 
 
@@ -26,7 +27,11 @@ def cold_steps(model: FormulaModel) -> Iterator[Step]:
                 hours("r", repair, "mean time to repair"),
             )
             fails = p + d / hours("m", uptime, "mean running time to a failure") if uptime < math.inf else p
-            sheet.derive("Down while needed", "q", fails * (r / (r + d)))
+            sheet.derive(
+                "Down while needed",
+                "q",
+                fails * (r / (r + d) + symbol("f", demand.rate, "how often it is needed", "/h") * r),
+            )
         yield Step(
             f"{labels_of(model.spec).short_name(component)}, as a cold standby", _TEXT, tuple(sheet.equations)
         )

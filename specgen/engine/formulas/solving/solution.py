@@ -299,12 +299,12 @@ def _running(run: MaintenanceRun, times: Times) -> SteadyState:
 
 
 def _on_demand(running: Figures, start_failure: float, demand: SteadyState) -> Figures:
-    """To first order, it fails at most once in a demand, and stays down until either is over."""
+    """To first order, it is down from a failure in this demand, or from one in an earlier demand."""
     length, repair = min(demand.mean_down, 1e100) if demand.rate else 0.0, running.mttr
     if running.unavailability in (0, 1) and not (start_failure and 0 < repair < math.inf):
         return running
-    down = (start_failure + length / running.mtbf) * repair / (repair + length)
-    down = min(down, 1 - (1 - start_failure) * (1 - running.unavailability), 1 - 1e-9)
+    down = (start_failure + length / running.mtbf) * repair * (1 / (repair + length) + demand.rate)
+    down = min(down, 1 - 1e-9)
     return Figures(down, repair * (1 - down) / down if down else math.inf, repair)
 
 

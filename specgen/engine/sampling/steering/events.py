@@ -28,7 +28,6 @@ from specgen.engine.sampling.plan import (
 )
 from specgen.engine.sampling.seating import Seating
 from specgen.engine.sampling.steering.mixture import Condition, Counts, Numbers, Requirement, totals
-from specgen.engine.sampling.time_scales import DEMANDS_REMEMBERED
 from specgen.engine.sampling.timeline import FOREVER, NEVER, Flags, Hours, Indices, Instants, Timeline, spans
 
 # Failovers are numbered from 0 at time 0 on, and from -1 backwards. A forced fault is one of these.
@@ -224,22 +223,18 @@ def _repair_ends(lanes: Indices, starts: Hours, lengths: Hours, members: int, cr
     return ends
 
 
-def failed_starts(shocks: Shocks, demands: Instants) -> Hours:
+def failed_starts(shocks: Shocks, demands: Instants, memory: int) -> Hours:
     """Return the repair time of each demand's shock, or NaN if it has none.
 
-    Each demand has one hour before time 0. The latest hour is that of the demand from time 0 on, and the one
-    before it that of the last earlier demand. Later and earlier demands go on taking turns.
+    Each demand has one hour before time 0. The latest hour is that of the demand from time 0 on, and the
+    earlier demands come before it. Any later ones get the hours at the far end of the memory.
     """
-    order = np.arange(len(demands)) - np.searchsorted(demands, demands.real + 0j)
-    hours = np.where(order >= 0, 2 * order, -2 * order - 1) % DEMANDS_REMEMBERED
-    lanes, starts, repairs, _ = shocks.where((shocks.starts < 0) & (shocks.starts > -DEMANDS_REMEMBERED))
+    hours = (np.searchsorted(demands, demands.real + 0j) - np.arange(len(demands))) % memory
+    lanes, starts, repairs, _ = shocks.where((shocks.starts < 0) & (shocks.starts > -memory))
     by_time = np.argsort(starts)
-    keys, firsts = np.unique(
-        (lanes * DEMANDS_REMEMBERED - starts.astype(np.intp))[by_time], return_index=True
-    )
-    wanted = demands.real.astype(np.intp) * DEMANDS_REMEMBERED + hours
-    found = Counts(keys, firsts.astype(np.float64) + 1).at(wanted).astype(np.intp)
-    return np.append(np.nan, repairs[by_time])[found]
+    keys, firsts = np.unique((lanes * memory - starts.astype(np.intp))[by_time], return_index=True)
+    found = Counts(keys, firsts.astype(np.float64) + 1).at(demands.real.astype(np.intp) * memory + hours)
+    return np.append(np.nan, repairs[by_time])[found.astype(np.intp)]
 
 
 def _ages_meeting(step: Maintenance, condition: Condition) -> float:

@@ -258,7 +258,7 @@ class Histories:
         return self._fault(number, group, moments.real.astype(np.intp), ordinals)
 
     def failed_starts(self, number: int, step: StartFailure, moments: Instants) -> Hours:
-        return events.failed_starts(self._shocks[number], moments)
+        return events.failed_starts(self._shocks[number], moments, int(self._memories[number]))
 
     def added(self, rules: Plan | None = None) -> Added:
         """Play each history with its trigger and without. `rules` is the plan with some overheads changed."""

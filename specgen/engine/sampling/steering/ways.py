@@ -54,6 +54,7 @@ _MOST_KINDS = 40  # that are kept apart in one family; the rarer ones are merged
 _MOST_STRATA = 160
 _RARITY_STEP = 100
 _MOST_BLOCKED_CREWS = 3
+_MOST_DEMANDS = 1_000  # earlier ones, in which a cold standby is made to fail to start
 _MOST_TASKS_AT_ONCE = 2  # that are forced on the replicas of one group
 
 
@@ -329,17 +330,20 @@ class _Finder:
         running: _Family = yield self.ask(unit.running, question)
         if question.timing == "triggered":
             return running
-        demands: _Family = yield self.ask(unit.demand, _Question(("failed",), "during", question.window))
-        ways = [running]
-        repair = max((kind.hours for kind in running), default=0.0)
-        for hours in sorted({kind.hours for kind in demands if kind.hours < repair})[-2:]:
-            recent = yield self.ask(
-                unit.running, question._replace(timing="begins", window=question.window + hours)
-            )
+        demands: _Family = yield self.ask(unit.demand, _Question(("failed",), "during"))
+        starts: _Family = yield self.ask(unit.demand, _Question(("failed",), "triggered"))
+        sources = (self.plan[each] for each in (unit.running, unit.starts))
+        # It may have failed in this demand, or in any that came within a repair's time.
+        reach = question.window + 2 * max(e.life.repair for e in sources if isinstance(e, FailureSource))
+        lengths = sorted({kind.hours for kind in demands if kind.hours < reach})[-2:]
+        run_since = reach * min(1.0, sum(node.mass for node in demands.values()))
+        windows = [(unit.running, each) for hours in lengths for each in (hours, 3 * hours + 2 * run_since)]
+        earlier = reach * sum(node.mass for node in starts.values())
+        windows += [(unit.starts, count) for count in (1.0, 2.0, 2 + min(2.5 * earlier, _MOST_DEMANDS))]
+        ways = [running] if any(kind.hours >= reach for kind in demands) else []  # it may run for as long
+        for source, window in windows:
+            recent = yield self.ask(source, _Question(("failed",), "begins", window))
             ways.append(_family((kind._replace(first=-1), node) for kind, node in recent.items()))
-        for latest in (1.0, 2.0):
-            starts = yield self.ask(unit.starts, _Question(("failed",), "begins", latest))
-            ways.append(_family((kind._replace(first=-1), node) for kind, node in starts.items()))
         return _joined(ways)
 
     def network(self, network: NetworkStep, question: _Question) -> Recursive[_Family]:

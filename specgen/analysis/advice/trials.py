@@ -86,7 +86,8 @@ class Trial:
         except SpecError:  # it passes a limit, or needs a figure that the spec lacks
             return None
         self.is_left_out = False
-        self._sampled += [model.effort] if model.method == "sampled" else []
+        if model.method == "sampled" or model.warnings:  # a warning says that sampling was tried in vain
+            self._sampled.append(model.effort if model.method == "sampled" else effort.SAMPLED_CHANGES)
         return model
 
     @property

@@ -4,7 +4,6 @@ import os
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,6 +16,14 @@ _BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 LEAST_SECONDS = 20
 # An installed program starts from cached bytecode.
 _ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+# A process inherits the peak memory of the one that starts it, so a small one starts each command.
+_LAUNCHER = """\
+import os, subprocess, sys, time
+start = time.perf_counter()
+process = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(process.pid, 0)
+elapsed = time.perf_counter() - start
+print(os.waitstatus_to_exitcode(status), elapsed, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)"""
 
 
 class Failed(Exception):
@@ -48,17 +55,12 @@ class Stopwatch(NamedTuple):
 
     def once(self, command: Command, *, may_fail: bool = False) -> Cost:
         """With `may_fail`, a design that misses its target is no error."""
-        with tempfile.TemporaryFile() as errors:
-            start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=errors, env=_ENVIRONMENT)
-            _, status, usage = os.wait4(process.pid, 0)
-            elapsed = time.perf_counter() - start
-            process.returncode = os.waitstatus_to_exitcode(status)
-            errors.seek(0)
-            is_verdict = may_fail and process.returncode == 1
-            _require_success(command, 0 if is_verdict else process.returncode, errors.read())
-        seconds = usage.ru_utime + usage.ru_stime if self.counts_cpu else elapsed
-        return Cost(seconds, usage.ru_maxrss * _BYTES_PER_RSS_UNIT / 1e6)
+        launcher: Command = [sys.executable, "-S", "-c", _LAUNCHER]
+        run = subprocess.run([*launcher, *command], capture_output=True, env=_ENVIRONMENT)
+        _require_success(command, run.returncode, run.stderr)
+        status, elapsed, cpu, peak = map(float, run.stdout.split())
+        _require_success(command, 0 if may_fail and status == 1 else int(status), run.stderr)
+        return Cost(cpu if self.counts_cpu else elapsed, peak * _BYTES_PER_RSS_UNIT / 1e6)
 
 
 def output_of(command: Command) -> str:

@@ -231,10 +231,12 @@ def journeys(setting: Setting) -> Iterator[Line]:
     plain = setting.saved("in-series.yaml", parts + _JOURNEYS_IN_SERIES)
     (verdict,) = _json("check", PLATFORM)["specs"][0]["architectures"].values()
     each = [journey["unavailability"] for journey in verdict["journeys"].values()]
-    if (len(each), len(verdict["scenarios"])) != (4, 3) or not max(each) <= _judged(plain)[0] <= sum(each):
+    if (len(each), len(verdict["scenarios"])) != (4, 1) or not max(each) <= _judged(plain)[0] <= sum(each):
         raise Failed("the four journeys do not fit the same parts in series")
     ours, without = setting.stopwatch.side_by_side([SPECGEN, "check", PLATFORM], [SPECGEN, "check", plain])
-    yield _times("`check` with four journeys and three scenarios / without", ours.seconds, without.seconds, 2)
+    yield _times(
+        "`check` with four journeys and three zones lost / without", ours.seconds, without.seconds, 2
+    )
 
 
 def explain(setting: Setting) -> Iterator[Line]:

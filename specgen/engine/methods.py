@@ -32,9 +32,10 @@ def solve(design: Design, request: Request = "auto", wanted: Wanted | None = Non
     try:
         return sampled(design, reason)
     except CannotSample as refusal:
-        if request == "sampling":
+        # The formulas know nothing of long tails or failed starts, and would give far too little downtime.
+        if request == "sampling" or design.has_long_tails or design.cold:
             raise
-        return _beyond_their_scope(design, wanted, reason, refusal)
+        return _beyond_their_scope(design, wanted, refusal)
 
 
 def _calculated(design: Design, wanted: Wanted | None, rigour: Rigour) -> Model:
@@ -47,15 +48,13 @@ def _sampled_what_if(design: Design, changes: Changes) -> SteadyState:
     return solve(design, "sampling").what_if(changes)
 
 
-def _beyond_their_scope(design: Design, wanted: Wanted | None, reason: str, refusal: SpecError) -> Model:
+def _beyond_their_scope(design: Design, wanted: Wanted | None, refusal: SpecError) -> Model:
     """Extreme figures can defeat sampling. The formulas then give what they can, with a warning."""
     try:
         model = _calculated(design, wanted, "lenient")
     except NeedsSampling:
         raise refusal from None
-    text = (
-        f"{refusal.messages[0].text}; it is calculated instead, and may be well over 5% off, because {reason}"
-    )
+    text = f"{refusal.messages[0].text}; meanwhile it is calculated instead, and may be well over 5% off"
     model.warnings.append(warning_at(design.architecture.location, text))
     return model
 

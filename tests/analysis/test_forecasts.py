@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 from references.calculator import check_html
-from support import design_of, results_of, spec_of
+from support import design_of, few, results_of, spec_of
 from support.documents import document_of
 
 import specgen
@@ -129,17 +129,45 @@ def test_a_long_tail_under_detection():
     assert found.unavailability == pytest.approx((1 - over + 0.1 * chance) / 1e4, rel=0.03)
 
 
-@pytest.mark.parametrize("median", [0.7, 0.25])
-def test_a_long_tail_with_one_crew_against_the_two_machine_queue(median):
-    """In each repair, the other machine fails with a chance of 1 − g, and then waits for the rest of it."""
-    levels = np.array([NormalDist().inv_cdf((n + 0.5) / 400_000) for n in range(400_000)])
-    spread, rate = math.sqrt(-2 * math.log(median)), 1e-3
-    ongoing = median * np.exp(spread * (levels + spread))  # weighted by length
-    failed = (-np.expm1(-rate * ongoing) / ongoing).mean()
-    wanted = (1 - failed / rate) / (1 + (1 - failed) / (2 * rate))
+def one_crew(size, spares, mtbf, median):
+    """The unavailability and the outages an hour, by the queue as each repair of a mean hour leaves it."""
+    scores = np.linspace(-9, 14, 4001)
+    weights, lengths = np.exp(-(scores**2) / 2), median * np.exp(math.sqrt(-2 * math.log(median)) * scores)
+    fails = -np.expm1(-lengths / mtbf)
+
+    def during_a_repair(count, of):
+        return np.average(math.comb(of, count) * fails**count * (1 - fails) ** (of - count), weights=weights)
+
+    left = [1.0]  # the queue passes each length as often upwards as downwards
+    for down in range(1, size):
+        before = [(share, max(n, 1)) for n, share in enumerate(left)]
+        rising = [
+            s * during_a_repair(k, size - n) for s, n in before for k in range(down - n + 1, size - n + 1)
+        ]
+        left.append(sum(rising) / during_a_repair(0, size - down))
+    rates = np.array(left) / (sum(left) + mtbf / size)  # of failures that find so many down
+    return 1 - sum(rates[n] * mtbf / (size - n) for n in range(spares + 1)), rates[spares]
+
+
+@pytest.mark.parametrize("size, spares, median", few(2, [(3, 1, 0.3), (6, 2, 0.7), (2, 1, 0.1), (6, 2, 0.3)]))
+def test_a_long_tail_with_one_crew_against_the_exact_queue(size, spares, median):
     text = f"components: {{a: {{mtbf: 1000h, mttr: 1h, median_outage: {median}h}}}}\n"
-    found = results_of(text + "architectures: {main: {replicas: 2, of: a, repair: 1}}")["main"]
-    assert found.unavailability == pytest.approx(wanted, rel=0.04)
+    found = results_of(
+        text + f"architectures: {{it: {{replicas: {size}, of: a, spares: {spares}, repair: 1}}}}"
+    )
+    down, rate = one_crew(size, spares, 1000, median)
+    assert found["it"].unavailability == pytest.approx(down, rel=0.04)
+    assert found["it"].outages_per_year == pytest.approx(rate * 8760, rel=0.04)
+
+
+def test_a_long_tail_that_defeats_sampling_is_refused_and_never_calculated_as_if_it_were_short():
+    with pytest.raises(specgen.SpecError, match=r"cannot be sampled.*those of 'flicker'"):
+        results_of("""
+            components:
+              flicker: {mtbf: 1s, mttr: 1s}
+              slow: {mtbf: 100y, mttr: 1y, median_outage: 1mo}
+            architectures: {it: {parallel: [flicker, slow], ride_through: 30d}}
+        """)
 
 
 def test_plain_simulation_draws_the_long_tail_too():

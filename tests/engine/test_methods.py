@@ -8,7 +8,7 @@ import sys
 
 import pytest
 import yaml
-from support import FLAGSHIP, ROOT, design_of, seeds, spec_of
+from support import FLAGSHIP, ROOT, design_of, results_of, seeds, spec_of
 from support.nested_designs import nested_design
 from support.regional_services import service_design
 from support.shared_designs import loaded, operated_design
@@ -23,8 +23,10 @@ from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.formulas.scope import NeedsSampling
 from specgen.engine.methods import solve
 from specgen.simulation.simulator import simulate_architecture
+from specgen.spec.types import Figures
 from specgen.support import limits
 from specgen.support.activity import doing
+from specgen.support.formats import Rough
 
 TWO_REGIONS = ROOT / "examples" / "two-regions.yaml"
 PARTS = """
@@ -214,6 +216,24 @@ def test_figures_that_defeat_sampling_are_calculated_with_a_warning():
     assert re.search(
         "cannot be sampled.*calculated instead, and may be well over 5% off", result.warnings[0].text
     )
+
+
+def test_two_failovers_in_a_row_outlast_a_ride_through_that_hides_each_one():
+    found = results_of("""
+        components: {node: {mtbf: 2000h, mttr: 30min}}
+        architectures:
+          it: {replicas: 6, of: node, failover: {mode: cluster, time: 3min}, ride_through: 5min}
+    """)["it"]
+    # The second must come two to three minutes after the first, and users then wait half a minute on average.
+    an_hour = 6 / 2000 * 5 / 2000 / 60
+    assert found.outages_per_year == pytest.approx(an_hour * 8760, rel=0.05)
+    assert found.unavailability == pytest.approx(an_hour / 120, rel=0.05)
+
+
+def test_a_what_if_takes_figures_that_were_worked_out_from_sampled_ones():
+    spec = spec_of("{components: {a: {mtbf: 999h, mttr: 1h}}, architectures: {main: a}}")
+    changed = {spec.components["a"]: Figures(Rough(0.002), Rough(998.0), Rough(2.0))}
+    assert solve(design_of(spec), "sampling").what_if(changed).down == pytest.approx(0.002, rel=0.03)
 
 
 def test_no_decision_diagram_keeps_its_threads():

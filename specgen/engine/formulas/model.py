@@ -17,7 +17,7 @@ from specgen.engine.formulas.maintenance.step_changes import across_steps
 from specgen.engine.formulas.queries.effects import Effects
 from specgen.engine.formulas.queries.single_points import single_points_of_failure
 from specgen.engine.formulas.queries.slow_failovers import slow_failover_warnings
-from specgen.engine.formulas.scope import NeedsSampling, Rigour, check_scope
+from specgen.engine.formulas.scope import LeftOut, NeedsSampling, Rigour, check_scope
 from specgen.engine.formulas.solving.computation_graph import CASES_AT_ONCE
 from specgen.engine.formulas.solving.outage_lengths import Lengths
 from specgen.engine.formulas.solving.solution import Solution
@@ -104,8 +104,7 @@ class FormulaModel(Model):
         self.design = design = design.with_tasks(()) if is_simplified else design
         self.warnings, self._values, self._rigour = [], values or {}, rigour
         self._reordered: list[FormulaModel] = []  # the same design, built for other orders of its times
-        if rigour == "strict":
-            check_scope(design)
+        left_out = check_scope(design) if rigour == "strict" else LeftOut()
         structure = build(design, self._values, rigour=rigour)
         if structure.shared_failures and not is_simplified:
             structure = build(design, self._values, structure, rigour=rigour)
@@ -115,15 +114,16 @@ class FormulaModel(Model):
             # Only the top decides, so that every command makes the same choice.
             self._solve(
                 [],
-                limits.PHASED_DIAGRAM_NODES if self.method == "approximate" else limits.STEPPED_DIAGRAM_NODES,
+                limits.PHASED_DIAGRAM_NODES if design.has_overheads else limits.STEPPED_DIAGRAM_NODES,
             )
         if others or not hasattr(self, "solution"):
             self._solve(others, limits.DIAGRAM_NODES)
         self.top = self.steady_state(structure.top.down)
+        left_out.check_is_small_beside(self.top.down, self.top.rate)
 
     @property
     def method(self) -> Method:
-        return "approximate" if self.design.has_overheads else "exact"
+        return "approximate" if self.design.has_overheads or self._rigour == "lenient" else "exact"
 
     @cached_property
     def single_points(self) -> list[Component]:

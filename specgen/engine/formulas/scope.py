@@ -5,9 +5,11 @@ features that would need a correction of its own, and `benchmarks/agreement.py` 
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import Flag, auto
 from functools import reduce
+from itertools import chain
 from operator import or_
 from typing import Literal, NamedTuple, assert_never
 
@@ -23,6 +25,7 @@ MOST_ROLLED_REPLICAS = 12  # that maintenance takes out in turn, since each is t
 _MOST_STEPS = 24  # of one task
 _MOST_DECISIONS = 500  # in the diagram of a network that maintenance goes through
 _MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
+_MOST_LEFT_OUT = 0.02  # as a share of the result
 _MOST_DOWN = 0.02  # the share of time for which a part may be down, before overheads overlap too much
 
 
@@ -64,14 +67,30 @@ class _Contents(NamedTuple):
     features: _Feature = _Feature(0)
     quickest_repair: float = math.inf
     most_down: tuple[float, str] = (0.0, "")  # the largest share of time of any part, and that part's name
+    losses: float = 0.0  # at most so many failures and maintenance steps an hour
+    waits: tuple[tuple[float, float], ...] = ()  # how long each kind of failover takes, and how many an hour
 
 
 def _joined(every: Sequence[_Contents]) -> _Contents:
-    features, repairs, downs = zip(_Contents(), *every, strict=True)
-    return _Contents(reduce(or_, features), min(repairs), max(downs))
+    features, repairs, downs, losses, waits = zip(_Contents(), *every, strict=True)
+    by_length: dict[float, float] = defaultdict(float)
+    for hours, rate in chain.from_iterable(waits):
+        by_length[hours] += rate
+    return _Contents(reduce(or_, features), min(repairs), max(downs), sum(losses), (*by_length.items(),))
 
 
-def check_scope(design: Design) -> None:
+class LeftOut(NamedTuple):
+    """About the most that failovers in a row add, where a ride-through hides each one alone."""
+
+    down: float = 0.0
+    rate: float = 0.0
+
+    def check_is_small_beside(self, down: float, rate: float) -> None:
+        if self.down > _MOST_LEFT_OUT * down or self.rate > _MOST_LEFT_OUT * rate:
+            raise NeedsSampling("failovers in a row may outlast a ride-through that hides each one alone")
+
+
+def check_scope(design: Design) -> LeftOut:
     """Raise NeedsSampling if the design alone shows that the formulas do not serve."""
     if design.cold:
         raise NeedsSampling("a standby is cold")
@@ -88,6 +107,7 @@ def check_scope(design: Design) -> None:
                 "shards with limited repair crews meet a failover, a restore or a ride-through"
             )
     known: dict[Part, _Contents] = {}
+    left_out = [LeftOut()]
 
     def contents(parts: Iterable[Part]) -> Recursive[_Contents]:
         found = []
@@ -108,22 +128,36 @@ def check_scope(design: Design) -> None:
                         assert_never(part)
                 if tasks := [each.timetable.task for each in design.turns.get(part, ())]:
                     planned = sum(task.takes.value / task.every.value for task in tasks)
-                    own = _joined(
-                        [own, _Contents(_Feature.MAINTENANCE, most_down=(planned, part.stated.name or ""))]
-                    )
+                    runs = sum(1 / task.every.value for task in tasks)
+                    most_down = (planned, part.stated.name or "")
+                    own = _joined([own, _Contents(_Feature.MAINTENANCE, most_down=most_down, losses=runs)])
                 own = _joined([own, (yield contents(part.needs))]) if part.needs else own
                 known[part] = _checked_ride_through(part.stated.ride_through, own)
+                if own.waits and (hidden := part.stated.ride_through):
+                    left_out.append(_in_a_row(own.waits, hidden.value))
             found.append(known[part])
         return _joined(found)
 
     if design.turns or design.has_overheads or design.has_long_tails:
         unwind(contents([design.top]))
+    return LeftOut(*map(sum, zip(*left_out, strict=True)))
+
+
+def _in_a_row(waits: Sequence[tuple[float, float]], hidden: float) -> LeftOut:
+    """Each wait must begin before the last one ends, until they outlast the ride-through together."""
+    short = [(hours, rate) for hours, rate in waits if 0 < hours <= hidden]
+    if not short:
+        return LeftOut()
+    longest, share = max(short)[0], min(1.0, sum(hours * rate for hours, rate in short))
+    rate = sum(rate for _, rate in short) * share ** (hidden // longest) / 2
+    return LeftOut(rate * longest / 3, rate)
 
 
 def _of_component(component: Component) -> _Contents:
     down, _, repair = component.figures
     features = _Feature.LONG_TAIL if component.median_outage else _Feature(0)
-    return _Contents(features, repair if repair > 0 else math.inf, (down % 1, component.name))
+    losses = down / repair if repair > 0 else 0.0
+    return _Contents(features, repair if repair > 0 else math.inf, (down % 1, component.name), losses)
 
 
 def _checked_group(group: Block, inside: _Contents) -> _Contents:
@@ -158,7 +192,14 @@ def _checked_group(group: Block, inside: _Contents) -> _Contents:
     if own & (_Feature.RESTORE | _Feature.FAILOVER) and inside.most_down[0] > _MOST_DOWN * (1 + 1e-9):
         name = quoted(inside.most_down[1])
         raise NeedsSampling(f"{name} is down for over {_MOST_DOWN:.0%} of the time in a group with overheads")
-    return inside._replace(features=own | below)
+    # A user feels the failovers of only one member, where users or the lead are shared out.
+    copies, roles = group.size if group.is_replicated else 1, roles_in(group)
+    felt = min(copies, roles.active) * roles.share_hit
+    waits = [(hours, rate * felt) for hours, rate in inside.waits]
+    if failover:
+        detection = failover.detection_time.value if failover.detection_time else 0.0
+        waits.append((detection + max(time.value for time in failover.times), inside.losses * felt))
+    return inside._replace(features=own | below, losses=inside.losses * copies, waits=tuple(waits))
 
 
 def _checked_network(network: Network, inside: _Contents) -> _Contents:

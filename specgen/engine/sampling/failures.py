@@ -47,6 +47,20 @@ class RepairLaw(NamedTuple):
             return np.asarray(np.exp(self.sigma * (scores - self.sigma / 2)))
         return np.ones(len(levels)) if self.kind == "fixed" else -np.log1p(-levels)
 
+    def chance_to_last(self, length: float) -> float:
+        if self.kind == "lognormal" and length:
+            return math.erfc((math.log(length) / self.sigma + self.sigma / 2) / math.sqrt(2)) / 2
+        return float(length <= 1) if self.kind == "fixed" else math.exp(-length)
+
+    def lasting_at(self, levels: Hours, least: Hours) -> Hours:
+        """Return the quantiles of the repairs that last at least so long."""
+        if self.kind != "lognormal" or not least.any():
+            return least + self.at(levels)
+        odds, scores = _normal_scores()
+        odds_of_less = np.interp(np.log(least + 1e-300) / self.sigma + self.sigma / 2, scores, odds)
+        odds_at = np.log((np.exp(odds_of_less) + levels) / (1 - levels))
+        return np.maximum(least, np.exp(self.sigma * (np.interp(odds_at, odds, scores) - self.sigma / 2)))
+
     def ongoing_at(self, levels: Hours, others: Hours) -> Hours:
         """Return the whole lengths of repairs that are going on at a given moment, which favours the long."""
         if self.kind == "exponential":

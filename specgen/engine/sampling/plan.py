@@ -151,6 +151,11 @@ class FailoverTimes(NamedTuple):
     fault_recovery: float | None
     detection: float
 
+    @property
+    def longest(self) -> float:
+        """The hours for which users wait at most, if it does not fail."""
+        return self.detection + max(self.times)
+
 
 @dataclass(frozen=True)
 class GroupStep:

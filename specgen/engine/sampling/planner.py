@@ -115,11 +115,13 @@ class Planner:
     def _value(self, quantity: Quantity | None) -> float:
         changed = self._changes.get(quantity, quantity.value) if quantity else 0.0
         assert not isinstance(changed, Figures)
-        return changed
+        return float(changed)  # a change may be `Rough`, which does not mix with arrays
 
     def _figures(self, component: Component) -> Figures:
         changed = self._changes.get(component)
-        return changed if isinstance(changed, Figures) else component.figures_with(self._value)
+        if isinstance(changed, Figures):
+            return Figures(*map(float, changed))
+        return component.figures_with(self._value)
 
     def _add(self, step: Step) -> int:
         if isinstance(step, SeriesStep) and [self.steps[each].copies for each in step.parts] == [step.copies]:

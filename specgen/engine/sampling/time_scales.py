@@ -1,6 +1,7 @@
 """The time scales of a plan, which set how it is run and how much an outage not yet seen could matter."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 from specgen.design.networks import cut_diagram
@@ -28,6 +29,7 @@ _A_CENTURY = 876_000.0
 _SPARE_DEMANDS = 16  # that a steered history has room for, beyond twice as many as it is likely to hold
 _REPAIRS_OF_A_STANDBY = 7  # for which an earlier demand may still have it down
 _REPAIRS_TO_FORGET = 20
+_UPTIMES_TO_FAIL = 6
 _NEGLIGIBLE_SHARE = 0.002  # of time; failures that are as rare as this can be forgotten once they are over
 _LEFT_OVER = (
     0.01  # what ride-through leaves of an outage can be this small beside it, and must still be timed
@@ -107,7 +109,7 @@ def longest_outage(plan: Plan, length_bias: float) -> float:
             found = [max(members[step.need - 1] + step.restore, lengths[step.dependencies][0])]
             failing = [length for length in members if math.isfinite(length)]
             if step.failover and failing:
-                pause = max(pause, switchover, step.failover.detection + max(step.failover.times))
+                pause = max(pause, switchover, step.failover.longest)
                 recovery = step.failover.fault_recovery
                 if step.failover.fault_probability:
                     found = [
@@ -154,7 +156,8 @@ def memories(plan: Plan) -> list[float]:
             queue = min(
                 len(step.lives) / step.crews, 2 / (1 - math.sqrt(load)) ** 2 if load < 1 else math.inf
             )
-            found[number] += (_repairs_to_forget(step, 2) + 4 * queue) * repair
+            usual = (_REPAIRS_TO_FORGET + 4 * queue) * repair
+            found[number] += max(usual, min(longest_repair_that_matters(step, 1), time_to_fill(step)))
         elif isinstance(step, Source):
             # What was down earlier decided which failures and failovers came about, and those may go on.
             rate, length = _rate_and_length(step)
@@ -166,6 +169,19 @@ def memories(plan: Plan) -> list[float]:
     for unit in (step for step in plan if isinstance(step, ColdUnit)):
         found[unit.starts] = _SPARE_DEMANDS + 2 * _most_demands(plan, unit, found)
     return found
+
+
+def longest_repair_that_matters(queue: RepairQueue, failures: int) -> float:
+    """Return the hours of the longest repair that matters if so many failures must come while it goes on."""
+    repair = max(life.repair for life in queue.lives)
+    in_a_full_queue = repair * _repairs_to_forget(queue, 1) + time_to_fill(queue)
+    return min(repair * _repairs_to_forget(queue, failures + 1), 100 * in_a_full_queue)
+
+
+def time_to_fill(queue: RepairQueue) -> float:
+    """Return the hours after which all members have almost surely failed, if the crews are held up."""
+    uptimes = [life.uptime for life in queue.lives if life.uptime < math.inf]
+    return (_UPTIMES_TO_FAIL + math.log(len(queue.lives))) * max(uptimes, default=0.0)
 
 
 def _slowest_repair(plan: Plan, unit: ColdUnit) -> float:
@@ -192,22 +208,26 @@ def _most_demands(plan: Plan, unit: ColdUnit, memory: list[float]) -> float:
     return count
 
 
-def events_in_a_history(plan: Plan) -> float:
-    """Return about how many failures and turns lie within the memories of the steps, the trigger included."""
-    pairs = [
-        (step, memory) for step, memory in zip(plan, memories(plan), strict=True) if isinstance(step, Source)
-    ]
-    return 1 + sum(
-        step.copies * rate * (memory + length)
-        for step, memory in pairs
-        for rate, length in [_rate_and_length(step)]
-    )
+def events_in_a_history(plan: Plan) -> dict[str, float]:
+    """Return about how many failures or turns of each component or task lie within the steps' memories."""
+    found: dict[str, float] = defaultdict(float)
+    for step, memory in zip(plan, memories(plan), strict=True):
+        if isinstance(step, Source):
+            rate, length = _rate_and_length(step)
+            found[_name_of(step)] += step.copies * rate * (memory + length)
+    return found
+
+
+def _name_of(step: Source) -> str:
+    if isinstance(step, Maintenance):
+        return step.task.name
+    return step.name if isinstance(step, FailureSource) else step.names[0]
 
 
 def _repairs_to_forget(step: FailureSource | RepairQueue, power: int) -> float:
     """Return a multiple of the mean repair that holds nearly all of the sum of a power of the lengths."""
     spread = max(life.spread or 0.0 for life in lives_of(step))
-    return max(_REPAIRS_TO_FORGET, math.exp((power - 0.5) * spread**2 + 2.5 * spread))
+    return max(_REPAIRS_TO_FORGET, math.exp(min((power - 0.5) * spread**2 + 2.5 * spread, 100)))
 
 
 def _rate_and_length(step: Source) -> tuple[float, float]:

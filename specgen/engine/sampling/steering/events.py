@@ -54,11 +54,12 @@ def mass_of(step: Step, condition: Condition) -> Numbers:
     if isinstance(step, StartFailure) and requirement is Requirement.TRIGGER:
         return np.zeros(1)  # the demand is the trigger
     masses = []
-    for uptime, repair, _ in lives_of(step):
+    for life in lives_of(step):
+        uptime, repair, law = life.uptime, life.repair, RepairLaw.of(life, "exponential")
         hours = {Requirement.TRIGGER: 1.0, Requirement.DOWN: window + lasting + repair}.get(
             requirement, window
         )
-        outlasts = math.exp(-lasting / repair) if repair else float(not lasting)
+        outlasts = law.chance_to_last(lasting / repair) if repair else float(not lasting)
         masses.append(hours * outlasts / uptime if uptime else 0.0)
     return np.array(masses)
 
@@ -114,12 +115,13 @@ class ShockSource:
             found[own] = function(law, *(each[own] for each in arguments))
         return found
 
-    def _is_stretched(self, requirement: Requirement) -> bool:
+    def _is_stretched(self, condition: Condition) -> bool:
         """Under a long tail, rare repairs hold most downtime.
 
-        So half of the forced ones are drawn by length.
+        So half of the forced ones are drawn by length, unless the condition itself asks for a long one.
         """
-        return self._is_lognormal and requirement in (Requirement.TRIGGER, Requirement.BEGAN)
+        is_new = condition.requirement in (Requirement.TRIGGER, Requirement.BEGAN)
+        return self._is_lognormal and is_new and not condition.lasting
 
     def _by_chance(self, histories: int, means: Numbers, random: Generator) -> Indices:
         """Return the lanes of a Poisson process. A higher mean keeps those of a lower one, and adds more."""
@@ -137,11 +139,12 @@ class ShockSource:
         places, choices, *levels = random.random((len(lanes), 4)).T
         if requirement is Requirement.TRIGGER:  # evenly spread lengths make each kind of outage less noisy
             levels[0] = (levels[0][:1] + _GOLDEN_RATIO * np.arange(len(lanes))) % 1
-        is_long = (levels[0] >= 0.5) & self._is_stretched(requirement)
-        levels[0] = levels[0] * (1 + self._is_stretched(requirement)) % 1
+        is_long = (levels[0] >= 0.5) & self._is_stretched(condition)
+        levels[0] = levels[0] * (1 + self._is_stretched(condition)) % 1
         ongoing = self._by_law(RepairLaw.ongoing_at, lanes, *levels)
-        usual = np.where(is_long, ongoing, self._by_law(RepairLaw.at, lanes, levels[0]))
-        lengths, reach = lasting + repair * usual, np.full(len(lanes), window)
+        least = np.divide(lasting, repair, out=np.zeros(len(lanes)), where=repair > 0)
+        usual = np.where(is_long, ongoing, self._by_law(RepairLaw.lasting_at, lanes, levels[0], least))
+        lengths, reach = np.maximum(lasting, repair * usual), np.full(len(lanes), window)
         if requirement is Requirement.DOWN:  # a long repair is likelier to be going on
             lengths = np.where(
                 choices * (window + lasting + repair) < repair, lasting + repair * ongoing, lengths
@@ -171,7 +174,7 @@ class ShockSource:
             meets &= shocks.starts >= -(self.memory if requirement is Requirement.QUEUED else window)
         lanes, starts, lengths, _ = shocks.where(meets)
         counts = np.ones(len(lanes))
-        if self._is_stretched(requirement):
+        if self._is_stretched(condition):
             repair = self._repairs[lanes % len(self.lives)]
             counts = (1 + np.divide(lengths, repair, out=counts, where=repair > 0)) / 2
         if requirement is Requirement.QUEUED:  # this is the density of the forced ones, over the real density

@@ -157,7 +157,7 @@ class Combiner:
 
     def both(self, first: Node, second: Node) -> Node:
         """Where both have a condition on one variable, that of the first is kept."""
-        return _product(first, self.taking_for_granted(second, first.support))
+        return product_of(first, self.taking_for_granted(second, first.support))
 
     def taking_for_granted(self, node: Node, variables: int) -> Node:
         return unwind(self._without(node, variables)) if node.support & variables else node
@@ -173,21 +173,22 @@ class Combiner:
             if isinstance(node, Members):
                 made = members_meeting(children, node.repeats, node.copies, node.size, node.among)
             else:
-                made = any_of(children) if isinstance(node, Sum) else _product(*children)
+                made = any_of(children) if isinstance(node, Sum) else product_of(*children)
             self._reduced[key] = made
         return self._reduced[key]
 
 
-def _product(first: Node, second: Node) -> Node:
+def product_of(first: Node, second: Node) -> Node:
     if CERTAIN in (first, second):
         return second if first is CERTAIN else first
     copies = max(first.copies, second.copies)
     return Product(first.mass * second.mass, first.support | second.support, copies, (first, second))
 
 
-def in_any_copy(node: Node) -> Node:
-    """Return the ways of a node in any one of its copies."""
-    return node if node.copies == 1 else members_meeting([node], 1, 1, node.copies, node.copies)
+def within(node: Node, copies: int) -> Node:
+    """Return the ways of a node in any of its copies within one copy of a part that has so many `copies`."""
+    each = node.copies // copies
+    return node if each <= 1 else members_meeting([node], 1, copies, each, each)
 
 
 class Mixture:

@@ -22,6 +22,7 @@ from specgen.engine.sampling.tally import Sum, Tally
 from specgen.engine.sampling.time_scales import events_in_a_history, longest_outage
 from specgen.engine.sampling.timeline import Indices
 from specgen.support.activity import doing
+from specgen.support.messages import quoted
 
 SCORE = NormalDist().inv_cdf(0.975)  # so many standard errors make half a 95% interval
 
@@ -37,7 +38,6 @@ _NEGLIGIBLE = 1e-6  # as a share of each estimate
 _SEARCHING = 0.1  # the share of the effort that is spent before it is accepted that no outage shows up
 _EXPLORING = 0.2  # the share of a batch that goes where little has been seen
 _STEP_EFFORT, _NODE_EFFORT, _HISTORY_EFFORT = 600, 200, 4
-_TOO_BUSY = "some of its parts fail too often beside its slowest repair or restore"
 
 
 class Batch(NamedTuple):
@@ -67,16 +67,16 @@ class Sampler:
         )
         self._seen, self._spreads = np.zeros(len(strata)), np.zeros((2, len(strata)))
         self._played, self._rough = 0, np.zeros(2)
-        self._effort_of_one = events_in_a_history(plan)
+        self._effort_of_one = 1 + sum(events_in_a_history(plan).values())
         if self._effort_of_one > _MOST_EVENTS:
-            raise CannotSteer(_TOO_BUSY)
+            raise _too_busy(plan)
         # One shared failure can reach every copy. The first batch shows what a history really takes.
         self._effort_of_one = 15 * self._effort_of_one + sum(step.copies for step in plan)
         for size in _PILOTS if strata else ():
             self._learn(self._batch(max(size, _FEWEST_IN_PILOT * len(self._seen)), self._played))
             self._drop_negligible_strata()
             if self.effort > _MOST_PILOT_EFFORT:
-                raise CannotSteer(_TOO_BUSY)
+                raise _too_busy(plan)
         self.is_constant = not strata
 
     @property
@@ -122,7 +122,7 @@ class Sampler:
             return
         is_blind = not self.estimates[0] and (self.first_batch.figures[0].any() or self.count < _PILOTS[0])
         if is_blind or self.precision * math.sqrt(min(1.0, self.effort / effort)) > _HOPELESS:
-            raise CannotSteer("too many of its failures overlap")
+            raise _too_busy(self.plan)
 
     def _needs_more(self, precision: float, effort: float) -> bool:
         if self.is_constant or not self.count:
@@ -215,6 +215,15 @@ class Sampler:
             hours,
             int(self._effort_of_one * len(weights)) + self._fixed_effort,
         )
+
+
+def _too_busy(plan: Plan) -> CannotSteer:
+    events = events_in_a_history(plan)
+    busiest = max(events, key=events.__getitem__)
+    return CannotSteer(
+        f"too many of its outages overlap, above all those of {quoted(busiest)}; check the figures there, or "
+        "state the group that holds it as one component"
+    )
 
 
 def _deviations(figures: Numbers, strata: Indices) -> Numbers:

@@ -31,6 +31,7 @@ from specgen.engine.sampling.plan import (
     RideThrough,
     SeriesStep,
     Source,
+    Step,
     lives_of,
     parts_of,
 )
@@ -43,10 +44,12 @@ from specgen.engine.sampling.steering.mixture import (
     Node,
     Requirement,
     any_of,
-    in_any_copy,
     members_meeting,
+    product_of,
+    within,
 )
 from specgen.engine.sampling.steering.networks import branches_that_matter
+from specgen.engine.sampling.time_scales import longest_repair_that_matters, time_to_fill
 from specgen.support.recursion import Recursive, unwind
 
 _MOST_COMBINATIONS = 300_000  # a few seconds of searching
@@ -98,9 +101,7 @@ def strata_of(plan: Plan, *, are_repairs_exponential: bool) -> list[Stratum]:
         for number, step in enumerate(plan)
         if isinstance(step, Source) and (leaf := finder.leaf(Condition(number, Requirement.TRIGGER))).mass
     ]
-    families = (
-        _family((kind, in_any_copy(node)) for kind, node in ways) for ways in (harmful.items(), alone)
-    )
+    families = (_family((kind, within(node, 1)) for kind, node in ways) for ways in (harmful.items(), alone))
     return [
         Stratum(node, kind.hours) for each in families for kind, node in _fewer(each, _MOST_STRATA).items()
     ]
@@ -149,6 +150,7 @@ class _Finder:
     def __init__(self, plan: Plan, are_repairs_exponential: bool) -> None:
         self.plan, self.are_repairs_exponential = plan, are_repairs_exponential
         self.combiner, self.combinations = Combiner(), 0
+        self.searched = "a network in it"  # whose members are being combined
         self.answers: dict[tuple[int, _Question], _Family] = {}
         self.leaves: dict[Condition, Leaf] = {}
         # A step's variable is its failures, its task or its faults. The next bit is for a group's seats.
@@ -161,7 +163,6 @@ class _Finder:
             self.variables.append(tasks.setdefault(step.task, bit) if isinstance(step, Maintenance) else bit)
             self.under.append(3 * self.variables[-1] | _bits(self.under[part] for part in parts_of(step)))
             self.with_copies[step.copies] |= 0 if isinstance(step, Maintenance) else 3 * bit
-        self.has_drawn_places = any(isinstance(step, GroupMembers) and step.drawn for step in plan)
         self.tasks = _bits(tasks.values())
         pairs = zip(plan, self.variables, strict=True)
         self.restored = _bits(bit for step, bit in pairs if isinstance(step, GroupStep) and step.restore)
@@ -192,11 +193,21 @@ class _Finder:
         inner = (bits for copies, bits in self.with_copies.items() if copies >= group.copies * group.size)
         return ~_bits(inner)
 
+    def parts_of_members(self, group: GroupStep) -> dict[int, Step]:
+        members = self.plan[group.members]
+        parts = members.parts if isinstance(members, SeriesStep) else [group.members]
+        return {part: self.plan[part] for part in parts}
+
+    def has_drawn_places(self, group: GroupStep) -> bool:
+        return any(
+            isinstance(each, GroupMembers) and each.drawn for each in self.parts_of_members(group).values()
+        )
+
     def layers(self, group: GroupStep) -> tuple[list[int], Counter[int]]:
         """Return the steps of which each member has its own copy, and the others with their member counts."""
-        members, own, dealt = self.plan[group.members], [], Counter[int]()
-        for part in members.parts if isinstance(members, SeriesStep) else [group.members]:
-            if isinstance(step := self.plan[part], GroupMembers):
+        own, dealt = [], Counter[int]()
+        for part, step in self.parts_of_members(group).items():
+            if isinstance(step, GroupMembers):
                 for seat, each in enumerate(step.parts):
                     in_turn = len(range(seat, group.size, len(step.parts)))
                     dealt[each] += step.drawn.shards.most_in(seat) if step.drawn else in_turn
@@ -240,6 +251,8 @@ class _Finder:
                 window = question.window + (0.0 if is_within else step.hours)
                 lasting = question.lasting + step.hours
                 family = yield self.ask(step.part, question._replace(window=window, lasting=lasting))
+                if question.timing == "triggered" and "waiting" in question.states:
+                    family = _joined([family, _family(self.in_a_row(number, step, lasting))])
             else:
                 family = yield self.ask_any(step.parts, question)
             shared = self.shared[number]
@@ -314,16 +327,38 @@ class _Finder:
         if failover:
             ways.append((yield self.one_member(number, group, question)))
             planned = (s.task.switchover or 0.0 for s in self.tasks_under(number))
-            longest = max(failover.detection + max(failover.times), *planned, 0.0)
+            longest = max(failover.longest, *planned, 0.0)
             lost = yield self.after_a_loss(number, group, longest, question)
             for kind, node in lost.items():
                 hours = self.switchover(kind, max(failover.times))
-                hours = failover.detection + max(failover.times) if hours is None else hours
+                hours = failover.longest if hours is None else hours
                 first = -1 if is_ongoing else kind.first
                 ways.append({kind._replace(first=first, hours=_rounded(hours)): node} if hours else {})
         if (yield self.ask(group.members, question._replace(timing="during"))):
             ways.append((yield self.out_of_spares(group, question._replace(states=("failed", "waiting")))))
         return _joined(ways)
+
+    def in_a_row(self, number: int, step: RideThrough, lasting: float) -> _Ways:
+        """Yield the ways for two failovers to outlast a ride-through that hides each one alone."""
+        under = [(n, s) for n, s in enumerate(self.plan[:number]) if self.variables[n] & self.under[number]]
+        waits = [s.failover.longest for _, s in under if isinstance(s, GroupStep) and s.failover]
+        waits += [s.task.switchover or 0.0 for _, s in under if isinstance(s, Maintenance) and waits]
+        if not (hours := max((each for each in waits if each <= lasting), default=0.0)):
+            return
+
+        def in_any(sources: Iterable[int], requirement: Requirement, window: float = 0.0) -> Node:
+            leaves = (self.leaf(Condition(each, requirement, window)) for each in sources)
+            return any_of([within(leaf, step.copies) for leaf in leaves if leaf.mass])
+
+        by_task = defaultdict(list)  # the failures are under 0
+        for source, each in under:
+            if isinstance(each, Source) and not getattr(each, "is_cold", False):
+                by_task[self.variables[source] & self.tasks].append(source)
+        # One source can give both, since its failure at time 0 is independent of its earlier ones.
+        earlier = {task: in_any(each, Requirement.BEGAN, hours) for task, each in by_task.items()}
+        for task, sources in by_task.items():
+            others = any_of([node for other, node in earlier.items() if other != task or not task])
+            yield _Kind(hours=_rounded(hours)), product_of(in_any(sources, Requirement.TRIGGER), others)
 
     def cold_unit(self, unit: ColdUnit, question: _Question) -> Recursive[_Family]:
         """The group around it adds the demand, since it is down only while an active member is."""
@@ -406,7 +441,7 @@ class _Finder:
         """Find the ways for any one member whose failure counts. If it is a replica, seat the user on it."""
         own, dealt = self.layers(group)
         among = group.roles.active
-        places = list(dealt)[: None if self.has_drawn_places else among]
+        places = list(dealt)[: None if self.has_drawn_places(group) else among]
         ways = list((yield self.ask_any(places, question)).items())
         for kind, node in (yield self.ask_any(own, question)).items():
             if node.copies > group.copies:
@@ -428,10 +463,11 @@ class _Finder:
         to_come = sum(dealt.values())
         for part, members in dealt.items():
             answer, other = (yield self.ask(part, question)), (yield self.ask(part, ongoing))
+            self.searched = f"the group on line {group.location.line}"
             to_come -= members
             more = defaultdict(list, {state: [family] for state, family in so_far.items()})
             # A place holds one replica fewer of some users' shards.
-            sizes = [members, members - 1] if self.has_drawn_places and members > 1 else [members]
+            sizes = [members, members - 1] if members > 1 and self.has_drawn_places(group) else [members]
             for ((taken, has_answer), family), size in product(so_far.items(), sizes):
                 if taken < count and (has_answer or taken + size < count):
                     more[min(count, taken + size), has_answer].append(self.both(family, other))
@@ -469,10 +505,10 @@ class _Finder:
             )
             made = members_meeting([*singles, rest], repeats, group.copies, group.size, group.roles.seats)
             yield kind._replace(hours=hours), made
-            for blockers, waiting in (way for queue in queues for way in self.backlogs(queue, lacking)):
+            for blockers, waiting, held in (way for queue in queues for way in self.backlogs(queue, lacking)):
                 children, repeats = [*singles, *blockers, waiting], lacking - len(blockers)
                 yield (
-                    kind._replace(hours=hours),
+                    kind._replace(hours=max(hours, _rounded(held))),
                     members_meeting(children, repeats, group.copies, group.size, group.size),
                 )
             if lacking > 0 and kind.tasks < _MOST_TASKS_AT_ONCE:
@@ -491,15 +527,30 @@ class _Finder:
             for out in self.taken_out(group, node):
                 yield from with_tasks(kind, [node], count - out, 0)
 
-    def backlogs(self, number: int, count: int) -> Iterator[tuple[list[Node], Node]]:
-        """Yield ways for `count` members to be down because a long repair holds up each crew."""
+    def backlogs(self, number: int, count: int) -> Iterator[tuple[list[Node], Node, float]]:
+        """Yield ways for `count` members to be down because a long repair holds up each crew.
+
+        Each has those repairs, a failure that waits behind them, and roughly how long it may still wait.
+        """
         queue = self.plan[number]
         assert isinstance(queue, RepairQueue)
-        if self.is_memoryless(queue) and queue.crews < count and queue.crews <= _MOST_BLOCKED_CREWS:
-            usual = max(life.repair for life in queue.lives) * (count - queue.crews) / queue.crews
-            for hours in (usual * 1.4**power for power in range(-3, 4)):
+        if not self.are_repairs_exponential or queue.crews > min(count, _MOST_BLOCKED_CREWS):
+            return
+        repair, behind = max(life.repair for life in queue.lives), count - queue.crews
+        if self.is_memoryless(queue):
+            for hours in (repair * behind / queue.crews * 1.4**power for power in range(-3, 4) if behind):
                 blocker = self.leaf(Condition(number, Requirement.DOWN, 0.0, hours))
-                yield [blocker] * queue.crews, self.leaf(Condition(number, Requirement.BEGAN, hours))
+                yield [blocker] * queue.crews, self.leaf(Condition(number, Requirement.BEGAN, hours)), 0.0
+            return
+        # Under a long tail, repairs of very different lengths matter, so each length gets ways of its own.
+        failures_an_hour = sum(1 / life.uptime for life in queue.lives)
+        hours = repair
+        while hours < longest_repair_that_matters(queue, behind + 1):
+            window = min(2 * hours, time_to_fill(queue))
+            blocker = self.leaf(Condition(number, Requirement.BEGAN, window, hours))
+            waiting = self.leaf(Condition(number, Requirement.BEGAN, window))
+            yield [blocker] * queue.crews, CERTAIN if window * failures_an_hour > behind else waiting, hours
+            hours *= 2
 
     def taken_out(self, group: GroupStep, node: Node) -> list[int]:
         """Return how many replicas may be down along with one that is down in these ways, itself included."""
@@ -524,7 +575,10 @@ class _Finder:
     def count(self, combinations: int) -> None:
         self.combinations += combinations
         if self.combinations > _MOST_COMBINATIONS:
-            raise CannotSteer("its groups of unlike members can fail in too many combinations")
+            raise CannotSteer(
+                f"{self.searched} can fail in too many combinations; write like members as 'replicas', or "
+                "state a part of it as one component"
+            )
 
 
 def _together(first: _Kind, second: _Kind) -> _Kind | None:

@@ -1,8 +1,8 @@
-"""Says what a failover mode means. Everything else reads these roles, and never the mode."""
+"""Says what a failover mode means. The engine reads these roles, and never the mode."""
 
 from typing import Literal, NamedTuple, assert_never
 
-from specgen.spec.keywords import Mode, has_standbys
+from specgen.spec.keywords import Mode, active_members
 from specgen.spec.types import Block
 
 Reach = Literal["everyone", "everyone if it leads", "its own users"]
@@ -43,8 +43,8 @@ class Roles(NamedTuple):
 def roles_in(block: Block) -> Roles:
     if not block.failover:
         return Roles(block.seats, 0)
-    standbys = block.spares if has_standbys(block.failover.mode) else 0
-    return Roles(block.seats - standbys, standbys, _reach_of(block.failover.mode))
+    active = active_members(block.failover.mode, block.need, block.seats)
+    return Roles(active, block.seats - active, _reach_of(block.failover.mode))
 
 
 def _reach_of(mode: Mode) -> Reach:

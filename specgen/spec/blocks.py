@@ -179,8 +179,9 @@ def _read_failover(
     reader: RecordReader, members: tuple[Member, ...], need: int, is_parallel: bool
 ) -> Failover | None:
     values = reader.values("failover")
-    counted = members[:need] if "mode" in values and keywords.has_standbys(values["mode"]) else members
-    times, standby_times = _read_times(reader, members, counted, is_parallel)
+    seats = max(len(members), need + 1)  # with a spare, even if the group has none or lists only one replica
+    active = keywords.active_members(values["mode"], need, seats) if "mode" in values else seats
+    times, standby_times = _read_times(reader, members, members[:active], is_parallel)
     if (recovery := values.get("fault_recovery")) and "fault_probability" not in reader:
         reader.warn(recovery.location, "'fault_recovery' counts for nothing alone; add 'fault_probability'")
     elif recovery and times and recovery.value < (longest := max(times, key=lambda time: time.value)).value:
@@ -189,7 +190,7 @@ def _read_failover(
             f"'fault_recovery' ({recovery.text}) is shorter than 'time' ({longest.text}), so a failed "
             "failover would cost less than one that works; write the whole wait, the failed attempt included",
         )
-    if values.get("standby") == "cold" and "mode" in values and not keywords.has_standbys(values["mode"]):
+    if values.get("standby") == "cold" and "mode" in values and active != need:
         text = (
             f"in mode {values['mode']} every member runs, so none can be cold; write 'mode: active-standby'"
         )

@@ -22,14 +22,18 @@ _NO = re.compile(
 )
 
 
-def has_standbys(mode: Mode) -> bool:
-    """Whether only the first `need` members have users, so that the failure of the others starts nothing."""
+def active_members(mode: Mode, need: int, seats: int) -> int:
+    """Return how many members, from the first, start a failover when they fail. The rest are standbys."""
     match mode:
         case "active-standby":
-            return True
+            return need
         case "cluster" | "active-active" | "leader":
-            return False
+            return seats
     assert_never(mode)
+
+
+def has_standbys(mode: Mode) -> bool:
+    return active_members(mode, need=1, seats=2) == 1
 
 
 @lru_cache(maxsize=1024)

@@ -35,9 +35,7 @@ def test_the_manual_names_it(mode, path):
 def test_the_schema_takes_it_and_lists_it_wherever_it_lists_the_modes(mode):
     text = (ROOT / "schemas" / "spec.schema.json").read_text("utf-8")
     jsonschema.validate(yaml.safe_load(SPEC % mode), json.loads(text))
-    listings = [
-        line for line in text.splitlines() if "cluster" in line and "leader" in line and " or " in line
-    ]
+    listings = [line for line in text.splitlines() if "cluster" in line and "leader" in line]
     assert listings and [line for line in listings if mode not in line] == []
 
 

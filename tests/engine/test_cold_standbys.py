@@ -113,3 +113,20 @@ def test_a_standby_that_is_still_under_repair_from_an_earlier_demand(every, last
     found = results_of(text.replace("1%", f"{100 * start_failure}%"))["main"]
     down, _, _ = markov_chain([(every, lasts, 0), (1100, 500, start_failure)], 1, all)
     assert (found.method, found.unavailability) == ("sampled", pytest.approx(down, rel=0.04))
+
+
+def test_the_cut_sets_are_the_minimal_ones_even_where_a_failure_is_left_from_an_earlier_demand():
+    found = specgen.explain(
+        spec_of("""
+        components: {grid: {mtbf: 400h, mttr: 2h}, set: {mtbf: 1100h, mttr: 37h, start_failure: 1%}}
+        architectures:
+          it:
+            parallel: [grid, {replicas: 3, of: set, need: 2}]
+            failover: {mode: active-standby, standby: cold, time: 0s}
+    """)
+    ).to_dict()["architectures"]["it"]
+    assert {each["description"] for each in found["cut_sets"]} == {
+        "grid + any 2 of 3 set failing to start",
+        "grid + any 1 of 3 set failing to start + any 1 of 3 set failing while running",
+        "grid + any 2 of 3 set failing while running",
+    }

@@ -64,7 +64,8 @@ def exposures(idle: FormulaModel, cost: TaskCost) -> list[Exposure]:
 def _exposure(idle: FormulaModel, group: GroupNodes, left: int) -> Exposure:
     block, state = group.block, idle.steady_state
     out = block.spares - left
-    places = [each for each in group.domains if each.node is not NEVER]
+    # A place that takes the group down even with all its spares is no cost of the task.
+    places = [each for each in group.domains if each.node is not NEVER and each.size <= block.spares]
     fatal = [each for each in places if group.copy and each.size > max(1, left)]
     down = state(group.copy or NEVER).down
     down += sum(state(each.node).down * each.size for each in places if each not in fatal) / block.seats

@@ -198,17 +198,12 @@ class Histories:
             chosen._turns[name] = turns._replace(histories=histories).where(is_kept)
         return chosen
 
-    def events(self) -> Iterable[tuple[Origin, Indices, Hours, Hours]]:
-        """Yield the histories, starts and ends of the events from each origin.
-
-        Waits for a crew are left out.
-        """
-        for number, (lanes, starts, repairs, _) in self._shocks.items():
-            # A failure to start counts as lasting until time 0 if it belongs to the demand that begins then.
-            lengths = 1.0 if isinstance(self.plan[number], StartFailure) else repairs
-            yield number, lanes // self.plan[number].copies, starts, starts + lengths
+    def events(self) -> Iterable[tuple[Origin, Indices, Hours]]:
+        """Yield the histories and starts of each origin's events, in the order that a filter gets them."""
+        for number, shocks in self._shocks.items():
+            yield number, shocks.lanes // self.plan[number].copies, shocks.starts
         for name, turns in self._turns.items():
-            yield name, turns.histories, turns.starts, turns.ends
+            yield name, turns.histories, turns.starts
 
     def weights(self) -> Numbers:
         """Return the rate an hour that each history would stand for if it were the only one in the batch."""

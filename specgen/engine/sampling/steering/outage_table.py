@@ -26,13 +26,13 @@ from specgen.engine.sampling.plan import (
 )
 from specgen.engine.sampling.steering.histories import Added, Filter, Histories, Origin
 from specgen.engine.sampling.steering.mixture import Numbers
+from specgen.engine.sampling.steering.participants import participants
 from specgen.engine.sampling.steering.sampler import SCORE, Batch
 from specgen.engine.sampling.timeline import Flags, Hours, Indices
 
 STAGES = 5  # failures, and then restores, failovers, their faults and maintenance are switched on in turn
 
 _MOST_REPLAYED = 3_000  # histories, for one what-if
-_MOST_PARTICIPANTS = 12  # in one history; any more are taken to take part
 _SAME = 1e-6  # a smaller share of an outage is rounding
 _LENGTH_STEP = 1.02  # outages whose lengths differ by less are one class
 _REPAIRS_AROUND = 3  # a burst of outages is followed for so many of the slowest repairs each way
@@ -186,27 +186,7 @@ class OutageTable:
 
     @cached_property
     def _participants(self) -> dict[int, list[tuple[Origin, int]]]:
-        """Return, for each harmful row, the origins without which its trigger would add less."""
-        rows = np.flatnonzero(self._stages[-1].hours > 0)
-        events = list(self._histories.selection(rows).events())
-        shape = (len(events), len(rows))
-        present, down, is_trigger = np.zeros(shape, bool), np.zeros(shape, np.intp), np.zeros(shape, bool)
-        for index, (origin, histories, starts, ends) in enumerate(events):
-            present[index, histories], is_trigger[index, histories[starts == 0]] = True, True
-            down[index] = 1 if isinstance(origin, str) else np.bincount(histories, ends >= 0, len(rows))
-        ranks = np.where(present & ~is_trigger, (present & ~is_trigger).cumsum(axis=0), 0)
-        for rank in range(1, min(ranks.max(initial=0), _MOST_PARTICIPANTS) + 1):
-            tried = np.flatnonzero((ranks == rank).any(axis=0))
-            # What was found idle stays out, so that one of two failures that each suffice is kept.
-            kept = (present & (ranks != rank))[:, tried]
-            keep = _only({each[0]: kept[index] for index, each in enumerate(events)})
-            left = self._histories.selection(rows[tried], keep).added().hours
-            is_idle = left >= self._stages[-1].hours[rows[tried]] * (1 - _SAME)
-            present[:, tried[is_idle]] &= ranks[:, tried[is_idle]] != rank
-        found: dict[int, list[tuple[Origin, int]]] = defaultdict(list)
-        for index, column in zip(*np.nonzero(present), strict=True):
-            found[int(rows[column])].append((events[index][0], max(1, int(down[index, column]))))
-        return found
+        return participants(self._histories, self._stages[-1].hours)
 
     def bursts(self, longest: float, *, by_way: bool) -> Iterator[Burst]:
         """Yield the outages that come by chance as classes, each with one set of failures if `by_way`.
@@ -272,14 +252,10 @@ def _origins_under(plan: Plan, steps: list[int]) -> set[Origin]:
 
 def _touched(histories: Histories, origins: set[Origin]) -> Flags:
     flags = np.zeros(len(histories.numbers), bool)
-    for origin, rows, _, _ in histories.events():
+    for origin, rows, _ in histories.events():
         flags[rows] |= origin in origins
     return flags
 
 
 def _leaving_out(origins: set[Origin]) -> Filter:
     return lambda origin, rows, *_: np.full(len(rows), origin not in origins)
-
-
-def _only(kept: dict[Origin, Flags]) -> Filter:
-    return lambda origin, rows, *_: kept[origin][rows]

@@ -17,6 +17,8 @@ api,{up},2025-03-05 11:00,2025-03-20 00:00
         ("State", "OK", "CRITICAL"),
         ("Health", "healthy", "unhealthy"),
         ("Up", "1", "0"),
+        ("Current State", "OK", "ALARM"),
+        ("Status", "200 OK", "503 Service Unavailable"),
     ],
 )
 def test_rows_of_uptime_do_not_count(hours_down, header, up, down):
@@ -72,3 +74,38 @@ def test_an_end_at_midnight(hours_down):
 def test_a_critical_incident_that_maintenance_caused_counts(hours_down):
     log = "service,start,end,severity,category\ndb,2025-01-10 10:00,2025-01-10 18:00,critical,Maintenance\n"
     assert hours_down(log, "--from", "2025-01-01", "--to", "2026-01-01")["db"] == (1, 8)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [("priority", "Normal", "Critical"), ("severity", "1", "0"), ("category", "Information", "Network")],
+)
+def test_an_incident_is_not_taken_for_uptime(hours_down, header, first, second):
+    rows = f"{first},2025-03-05 10:00,600,P1\n{second},2025-03-15 10:00,60,P3"
+    assert hours_down(f"{header},start,minutes,urgency\n{rows}", *MARCH)["log"] == (2, 11)
+
+
+@pytest.mark.parametrize(
+    ("log", "question"),
+    [
+        ("status,start,minutes\nOK,2025-03-05 10:00,600\nDown,2025-03-15 10:00,6", "Does 'OK' under"),
+        ("status,start,minutes\nOK,2025-03-05 10:00,120\nOK,2025-03-05 13:00,60", "Does 'OK' under"),
+        ("status,start,end\nresolved,2025-03-05 10:00,\nresolved,2025-03-07,2025-03-08", "of no length"),
+        ("code,start,minutes\n0,2025-03-05 10:00,1\n2,2025-03-05 10:01,1\n0,2025-03-05 10:02,1", "'code'"),
+    ],
+)
+def test_a_reading_that_may_be_wrong_is_asked_about(findings, log, question):
+    assert question in findings(log, *MARCH)["open_questions"][0]
+
+
+def test_an_open_record_is_not_cut_short_in_silence(findings, hours_down):
+    log = "start,end\n2025-03-01 10:00,2025-03-01 11:00\n2025-03-10 10:00,\n2025-03-10 10:00,2025-03-10 10:01"
+    assert "Pass --to" in findings(log)["open_questions"][0]
+    assert hours_down("status,start,duration\nDown,2025-03-31 10:00,", *MARCH)["log"] == (1, 14)
+
+
+@pytest.mark.parametrize(("shares", "hours"), [(("50", "0.5", "1"), 5.15), (("0.5", "1", "10%"), 16)])
+def test_the_shares_of_one_column_have_one_unit(hours_down, shares, hours):
+    rows = [f"2025-03-0{day} 00:00,10,{share}" for day, share in enumerate(shares, 1)]
+    found = hours_down("\n".join(["start,hours,users", *rows]), *MARCH, "--share-column", "users")
+    assert found["log"] == (3, hours)

@@ -63,6 +63,14 @@ def questions(
     if backwards := len(dropped.get("ending before the start", ())):
         subject = counted(backwards, "record ends before it starts", "records end before they start")
         yield f"How long were the outages that could not be counted? {subject}."
+    counting = [each for each in history.records if each.impact is None or each.impact >= settings.min_impact]
+    if empty := sum(each.start == each.end and period[0] <= each.start <= period[1] for each in counting):
+        yield f"Did no downtime go with {counted(empty, 'record')} of no length? None was counted."
+    ends = {each.end for each in counting if each.end != each.start}
+    if 2 * sum(each.start in ends for each in counting) > len(counting):
+        yield f"Is every row an outage? Most begin just as another ends. Check {history.suspects}."
+    if settings.end is None and not history.known_until and any(each.end is None for each in counting):
+        yield "Until when did the open records last? They count only up to the last end. Pass --to."
     first = min((record.start for record in history.records), default=period[0])
     if history.has_only_latest and period[0] < first:
         yield (

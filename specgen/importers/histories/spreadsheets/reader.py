@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 
 from specgen.importers.histories import dates
 from specgen.importers.histories.impact import Impact, keyword
@@ -66,39 +67,52 @@ class _Reader:
             end, impact = self._end(row, start), self.impacts.impact(row)
             self.history.add(Record(start, end, tuple(names), impact, self._share(row), row.line))
         self.history.notes[:0] = self._notes()
-        for index in dict.fromkeys([*self.columns.kind, *self.columns.impact]):
+        states = self._possible_states()
+        for index in dict.fromkeys([*states, *self.columns.impact]):
             self._drop_uptime(index)
-        self.history.suspects = self._suspects()
+        lengths = quoted(self._header(self.columns.end or self.columns.duration))
+        self.history.suspects = f"the column {lengths}, which gave the lengths"
+        if names := [self._header([index]) for index in states]:
+            self.history.suspects += f", and whether {listed(names)} marks rows that are no outage"
         return self.history
 
     def _drop_uptime(self, index: int) -> None:
         records, states = self.history.records, [row.cells[index] for row in self.rows]
-        up = rows_of_uptime(states, records, has_ends=bool(self.columns.end))
+        is_state, has_ends = index in self.columns.kind, bool(self.columns.end)
+        up, is_sure = rows_of_uptime(states, records, is_state=is_state, has_ends=has_ends)
         for row in up:
             records[row] = records[row]._replace(impact=Impact.INFORMATIONAL)
         if up:
             words, column = listed(dict.fromkeys(states[row] for row in up)), quoted(self._header([index]))
             self.history.notes.append(f"A row with {words} under {column} is uptime, and does not count.")
-            if not all(keyword(states[row]).isalpha() for row in up):
+            if down := sorted(set(states) - {states[row] for row in up}):
+                self.history.notes.append(f"A row with {listed(down)} is not.")
+            if not is_sure:
                 self.history.doubts.append(f"Does {words} under {column} mean up? It was read so.")
 
-    def _suspects(self) -> str:
-        """Name the columns that give the lengths, and those with so few values that they may be a state."""
+    def _possible_states(self) -> list[int]:
+        """Return the columns that are named as a state, or have so few values that they may be one."""
         columns, rows = self.columns, self.rows[:500]
-        used = {*columns.start, *columns.end, *columns.duration, *columns.component}
+        used = {*columns.start, *columns.end, *columns.duration, *columns.component, *columns.kind}
         others = [index for index in range(len(self.table.header.cells)) if index not in used]
-        states = [i for i in others if i in columns.kind or 1 < len({row.cells[i] for row in rows}) <= 3]
-        text = f"the column {quoted(self._header(columns.end or columns.duration))}, which gave the lengths"
-        if states:
-            text += f", and whether {listed(self._header([i]) for i in states)} marks rows that are no outage"
-        return text
+        return [*columns.kind, *(i for i in others if 1 < len({row.cells[i] for row in rows}) <= 4)]
+
+    @cached_property
+    def _share_unit(self) -> str | None:
+        """The bare numbers of one column are all percentages or all fractions. None: nothing tells which."""
+        cells = {_text(row, self.columns.share).replace(",", ".") for row in self.rows}
+        numbers = [float(cell) for cell in cells if re.fullmatch(r"[0-9]*\.?[0-9]+", cell)]
+        if re.search("(?i)%|percent|pct", self._header(self.columns.share)) or max(numbers, default=0) > 1:
+            return "%"
+        return "" if any(0 < each < 1 for each in numbers) else None
 
     def _share(self, row: Row) -> float | None:
         if not self.columns.share or is_blank(text := _text(row, self.columns.share)):
             return None
-        is_percentage = re.search("(?i)%|percent|pct", self._header(self.columns.share)) and "%" not in text
+        if self._share_unit == "" and text == "1":
+            return 1.0
         try:
-            return quantities.probability(f"{text}%" if is_percentage else text)
+            return quantities.probability(text if "%" in text else text + (self._share_unit or ""))
         except BadValue as why:
             raise self._error(row, self.columns.share, why) from why
 
@@ -159,7 +173,8 @@ class _Reader:
             self.history.known_until = max(end, self.history.known_until or end)
             return None
         is_closed = any(keyword(state) in _CLOSED for state in states)
-        return None if any(map(says_open, states)) or (columns.end and not is_closed) else start
+        is_open = any(says_open(state) or keyword(state) == "down" for state in states)
+        return None if is_open or (columns.end and not is_closed) else start
 
     def _stated_end(self, row: Row, text: str, start: Instant) -> Instant:
         if is_clock := is_time_of_day(text):

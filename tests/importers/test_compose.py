@@ -1,5 +1,6 @@
 """Drafts from Compose files."""
 
+import pytest
 import yaml
 
 import specgen
@@ -108,3 +109,15 @@ def test_a_name_alone_does_not_make_a_job(findings):
     )
     assert needs(result)["web"] == ["account-setup"]
     assert any("do without 'seed'" in each for each in result["open_questions"])
+
+
+@pytest.mark.parametrize(
+    "service",
+    [
+        "{image: zookeeper, environment: {ZOO_SERVERS: 's.1=n1:2888 s.2=n2:2888 s.3=n3:2888'}}",
+        "{image: consul, command: 'agent -retry-join=n1 -retry-join=n2 -retry-join=n3'}",
+    ],
+)
+def test_stores_that_name_each_other_are_a_group(imported, service):
+    _, spec = imported("services:\n" + "".join(f"  n{number}: {service}\n" for number in "123"))
+    assert list(specgen.evaluate(spec).architectures["current"].single_points_of_failure) == ["host"]

@@ -380,3 +380,34 @@ spec:
 def test_every_objective_on_errors_counts(imported, slo, availability):
     _, spec = imported(WEB_AND_DB, slo)
     assert specgen.evaluate(spec).components["web"].availability == pytest.approx(availability, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("env", "needed"),
+    [
+        ({"DB_SERVER": "hunter2", "CACHE_IP": "10.0.0.5"}, ["DB_SERVER", "CACHE_IP"]),
+        ({"DATABASE_URL": "postgres://me:hunter2@[fd00::5]:5432/shop"}, ["DATABASE_URL"]),
+        ({"REDIS_URL": "<hunter2>", "DB_URL": "vault:secret/db#hunter2"}, ["REDIS_URL", "DB_URL"]),
+        ({"CONFIG": '{"db":{"host":"hunter2.example.com"}}'}, ["CONFIG"]),
+        ({"A": "Server=tcp:a.example.com,1433", "B": "Server=tcp:b.example.com,1433"}, ["A", "B"]),
+        ({"DB_HOST": "127.0.0.1", "INSTANCE": "shop:europe-west1:hunter2"}, ["INSTANCE"]),
+        ({"DATABASE_URL": "sqlite:///shop.db", "REDIS_URL": "", "POSTGRES_HOST_AUTH_METHOD": "trust"}, []),
+    ],
+)
+def test_a_store_stays_however_its_place_is_written(findings, env, needed):
+    result = findings(yaml.safe_dump(workload("web", env)))
+    assert result["workloads"]["web"]["depends_on"] == needed
+    assert "hunter" not in json.dumps(result)
+
+
+def test_an_external_name_that_no_setting_has_is_asked_about(findings):
+    alias = resource("Service", "db", spec={"externalName": "db.example.com"})
+    for env, is_asked in (({}, True), ({"DB_HOST": "db"}, False)):
+        result = findings(yaml.safe_dump_all([workload("web", env), alias]))
+        assert ("'Service db'" in result["open_questions"][0]) == is_asked
+
+
+def test_a_spread_that_two_workloads_share_spreads_neither(workloads):
+    """Both copies of one in a zone, and those of the other in the two others, make a skew of 1."""
+    pair = [workload(name, app="web", replicas=2, **spread("DoNotSchedule")) for name in "ab"]
+    assert [each["zones"] for each in workloads(*pair).values()] == [1, 1]

@@ -17,9 +17,10 @@ _ADDRESSES = re.compile(
     rf"|(?<![\w./-])({_HOST}\.svc(?:\.[\w.-]{{1,100}})?)(?![\w-])"
 )
 _NAMED_HOST = re.compile(
-    r"(?:host(?:name)?s?|server|addr(?:ess)?|data source|replicaof|slaveof|(?<!\S)-h)"
-    rf"[\"']?(?:=|: | ) ?[\"']?({_HOST})(?![\w/-])"
+    r"(?:host(?:name)?s?|server|addr(?:ess)?|data source|replicaof|slaveof|-join|(?<!\S)-h)"
+    rf"(?:[\"']?(?:=|: | )|\":) ?[\"']?(?:tcp:)?({_HOST})(?![\w/-])"
 )
+CLOUD_SQL_NAME = re.compile(r"(?<![\w-])[a-z][\w-]{1,60}:[a-z]+-[a-z]+\d+:[a-z][\w-]*")  # project:region:name
 _NAMES_A_HOST = re.compile(r"HOST|ADDR|URL|URI\b|ENDPOINT|SERVER|BROKER|UPSTREAM|DSN|CONNECTION ?STRING")
 _ANOTHER_THING = re.compile(
     r"(USER|USERNAME|PASS|PASSWORD|PWD|SECRET|TOKEN|KEY|\bID|NAME|NAMESPACE|DB|DATABASE|SCHEMA|TYPE|KIND|DRIVER"
@@ -42,6 +43,15 @@ _ENDS_AS_A_HOST = re.compile(
     r"|CONN(ECTION)? ?STR(ING)?S?( \w+)?)$"
 )
 _NAMES_A_DATABASE = re.compile(r"\b(DB|DATABASE|DATASOURCE|PG|POSTGRES|MYSQL|SQL)")
+_PLACE_OF_A_STORE = re.compile(
+    r"(\b(DB|PG|ES|SQL)\b|DATABASE|DATASOURCE|POSTGRES|MYSQL|MARIADB|MONGO|REDIS|VALKEY|CACHE|CASSANDRA|ELASTIC"
+    r"|KAFKA|RABBIT|AMQP).*\b(UR[LI]|DSN|IPS?|SERVER|ENDPOINT|NODES|CONTACT POINTS|HOST)"
+    r"( (PRIMARY|MASTER|WRITER?|RW|\d+))?$"
+)
+_NOWHERE = re.compile(
+    r"^([./:]|$|\d+$)|^(true|false|none|null|default|auto)$|localhost|127\.0\.0\.1|0\.0\.0\.0|::1?\]|sqlite|\bh2\b"
+    r"|file:|unix:|mem(ory)?:|:///|\.(sock|db)\b"
+)
 # Wherever they stand, these mark an address as one that is called.
 _CALLED_AFTER = re.compile(
     r"((postgres|mysql|maria|sqlserver|redis|valkey|mongo|amqp|kafka|nats|jdbc|grpc|smtp|ldap)[\w+:]*"
@@ -71,6 +81,13 @@ class Setting(NamedTuple):
         return bool(self.hidden_in and is_call and _ENDS_AS_A_HOST.search(words))
 
     @property
+    def places_a_store(self) -> bool:
+        """Whether it says where a store is in any form, such as an IPv6 address or a placeholder."""
+        words = self.words
+        is_call = not _NOT_A_CALL.search(words) and not re.search(r"LISTEN|\bBIND", words)
+        return bool(is_call and _PLACE_OF_A_STORE.search(words) and not _NOWHERE.search(self.value.lower()))
+
+    @property
     def names_a_local_database(self) -> bool:
         """A database at localhost, or at a Cloud SQL socket, is often a proxy to one that is elsewhere."""
         is_local = re.search(r"(^|[/@(=])(localhost|127\.0\.0\.1)\b|/cloudsql/", self.value)
@@ -92,7 +109,7 @@ def hosts_in(setting: Setting) -> Iterator[Host]:
     value = _CREDENTIALS.sub("", value) if "@" in value else value
     is_another_thing = _ANOTHER_THING.search(words) and not re.search(r"(HOST|SERVER|SERVICE) ?NAME$", words)
     is_host_setting = bool(_NAMES_A_HOST.search(words) or _ENDS_AS_A_HOST.search(words))
-    found = []
+    found = [Host(name, True) for name in CLOUD_SQL_NAME.findall(value)]
     for match in _ADDRESSES.finditer(value):
         name, (start, end) = match[match.lastindex or 0], match.span(match.lastindex or 0)
         is_marked = _CALLED_AFTER.search(value, max(0, start - 40), start) or _STORE_PORT.match(value, end)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from specgen.importers.deployments.addresses import Setting, hosts_in
+from specgen.importers.deployments.addresses import CLOUD_SQL_NAME, Setting, hosts_in
 from specgen.importers.deployments.doubts import Doubt
 from specgen.importers.deployments.images import own_name
 from specgen.importers.deployments.workloads import Workload
@@ -22,22 +22,26 @@ class Linker:
     def __init__(self, workloads: dict[str, Workload]) -> None:
         self._workloads = workloads
         self._outside: dict[str, str] = {}  # the component for each host
-        self._lists: list[list[str]] = []  # of the workloads that one setting lists, with commas between them
+        self._lists: list[list[str]] = []  # of the workloads that one setting lists together
 
     def link(self, workload: Workload, settings: Iterable[Setting], resolve: Resolver) -> None:
+        settings = list(settings)
+        names_its_proxy = any(CLOUD_SQL_NAME.search(each.value) for each in settings)
         for setting in settings:
-            needed, unknown = [], []
-            for host in dict.fromkeys(hosts_in(setting)):
-                needed += (found := resolve(host.name)) or []
-                if found is None and host.is_certain:
-                    unknown.append(host.name)
-            if len(needed) > 1:
+            found = {host: resolve(host.name) for host in hosts_in(setting)}
+            needed = [name for names in found.values() for name in names or ()]
+            unknown = [host.name for host, names in found.items() if names is None and host.is_certain]
+            if len(needed) > 1 and workload.kind == "stateful":
+                self._lists.append([workload.name, *needed])
+            elif len(needed) > 1:
                 self._note_lists(workload, setting, resolve)
             if not needed and not unknown:
                 if setting.hides_a_host:
                     unknown = [f"{setting.name} in {setting.hidden_in}"]
                 elif setting.names_a_local_database and workload.kind == "stateless":
-                    unknown = [f"proxy of {workload.name}"]
+                    unknown = [] if names_its_proxy else [f"proxy of {workload.name}"]
+                elif setting.places_a_store and workload.kind == "stateless" and [] not in found.values():
+                    unknown = [host.name for host in found] or [setting.value]
             if unknown:
                 needed.append(self._outside_component(workload, setting, unknown))
             links = workload.optional if _TELEMETRY.search(setting.words) else workload.depends_on

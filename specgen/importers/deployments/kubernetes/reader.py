@@ -57,6 +57,7 @@ def read_kubernetes(
         linker.link(workloads[name], (each for each in found if not makers.get(each.hidden_in)), resolve)
         workloads[name].depends_on |= {n: f"the Secret {each}" for each, made in makers.items() for n in made}
         deployment.ask(Doubt.HIDDEN, (each for each, made in makers.items() if not made))
+    deployment.ask(Doubt.UNREAD, (f"Service {name}" for name in services.unnamed_aliases()))
     _keep_running(deployment, workloads, sources, {*entries, *services.served})
     linker.group_clusters(deployment.workloads)
     _add_notes(deployment, objects)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from specgen.importers.deployments.doubts import Doubt
 from specgen.importers.deployments.images import scheme_of
-from specgen.importers.deployments.kubernetes.objects import KubernetesObject, selects
+from specgen.importers.deployments.kubernetes.objects import KubernetesObject, LabelIndex, selects
 from specgen.importers.deployments.workloads import Workload, count_at, padded_zones
 from specgen.importers.names import clean_name
 from specgen.importers.reading.documents import list_at, mapping_at, text_at, value_at
@@ -49,16 +49,17 @@ def place(
     """Put the copies of each workload into zones. Return the zone for those that may all be in one."""
     pinned = {name: _pinned_zones(source) for name, source in sources.items()}
     zones = list(node_zones) or padded_zones((z for each in pinned.values() for z in each), ASSUMED_ZONES)
+    index = LabelIndex(sources)
     for name, workload in workloads.items():
         if workload.replicas > 1:
-            _spread(workload, sources[name], pinned[name] or zones)
+            _spread(workload, sources[name], pinned[name] or zones, index)
         if workload.places and not pinned[name] and not node_zones:
             workload.doubts.add(Doubt.ZONES)
         workload.places = workload.places or pinned[name][:1]
     return zones[0] if node_zones or any(each.places for each in workloads.values()) else "zone"
 
 
-def _spread(workload: Workload, source: KubernetesObject, zones: list[str]) -> None:
+def _spread(workload: Workload, source: KubernetesObject, zones: list[str], index: LabelIndex) -> None:
     """Only a rule that the scheduler must obey counts, and only if it selects the workload's own pods."""
     pod = mapping_at(source.pod, "spec")
     anti_affinity = mapping_at(pod, "affinity", "podAntiAffinity")
@@ -74,8 +75,16 @@ def _spread(workload: Workload, source: KubernetesObject, zones: list[str]) -> N
         if isinstance(value_at(rule, "labelSelector"), dict)
         and selects(mapping_at(rule, "labelSelector"), source.labels)
     ]
+    # A constraint that counts the pods of other workloads too is met even if all of this one's share a zone.
     binding = [
-        rule for rule in own if rule in constraints and text_at(rule, "whenUnsatisfiable") != "ScheduleAnyway"
+        rule
+        for rule in own
+        if rule in constraints
+        and text_at(rule, "whenUnsatisfiable") != "ScheduleAnyway"
+        and (
+            list_at(rule, "matchLabelKeys")
+            or len(index.selected(mapping_at(rule, "labelSelector"), source.namespace)) < 2
+        )
     ]
     skew = min((count_at(rule, "maxSkew", 1, source.file) for rule in binding), default=workload.replicas)
     if any(rule in apart for rule in own):

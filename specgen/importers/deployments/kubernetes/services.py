@@ -27,6 +27,7 @@ class Services:
         self._namespaces = {each.namespace for each in objects.all} | {"default"}
         self._members: dict[tuple[str, str], list[str]] = {}
         self._stand_ins: dict[tuple[str, str], str] = {}
+        self._named: set[tuple[str, str]] = set()
         index = LabelIndex(sources)
         for service in objects.of_kind("Service"):
             selector = mapping_at(service.spec, "selector")
@@ -44,6 +45,7 @@ class Services:
         """Return what the caller needs in order to reach the host, or None if the files do not define it."""
         service = self._service(host, namespace, ("Service",))
         if service and (alias := text_at(service.spec, "externalName")):
+            self._named.add((service.namespace, service.name))
             service = self._service(alias, namespace, ("Service",)) or service
         alias = text_at(service.spec, "externalName") if service else ""
         if not service or not self._members[service.namespace, service.name]:
@@ -62,6 +64,11 @@ class Services:
         if len(running) == 1 or any(self._workloads[name].kind == "stateful" for name in running):
             return running  # a primary and its read replicas do not stand in for each other
         return [self._stand_in(service, running)]
+
+    def unnamed_aliases(self) -> list[str]:
+        """Return the Services that stand for a host outside, and that no setting has named so far."""
+        aliases = [each for each in self._objects.of_kind("Service") if text_at(each.spec, "externalName")]
+        return [each.name for each in aliases if (each.namespace, each.name) not in self._named]
 
     def _service(self, host: str, namespace: str, kinds: tuple[str, ...]) -> KubernetesObject | None:
         found = (

@@ -24,7 +24,7 @@ Dropped = Mapping[str, Sequence[Record]]
 
 _MOST_DOWN = 0.25  # of the period
 _BELIEVABLE_HOURS = (1 / 3600, 7 * 24.0)  # for the median outage
-_MOST_MISSING = 0.25  # of the samples
+_MOST_MISSING = 0.25  # of the samples, or of the records' lengths
 
 
 def cautions(
@@ -64,7 +64,7 @@ def questions(
         subject = counted(backwards, "record ends before it starts", "records end before they start")
         yield f"How long were the outages that could not be counted? {subject}."
     counting = [each for each in history.records if each.impact is None or each.impact >= settings.min_impact]
-    if empty := sum(each.start == each.end and period[0] <= each.start <= period[1] for each in counting):
+    if (empty := sum(each.start == each.end for each in counting)) > _MOST_MISSING * len(counting):
         yield f"Did no downtime go with {counted(empty, 'record')} of no length? None was counted."
     ends = {each.end for each in counting if each.end != each.start}
     if 2 * sum(each.start in ends for each in counting) > len(counting):

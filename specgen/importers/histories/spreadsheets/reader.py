@@ -72,8 +72,8 @@ class _Reader:
             self._drop_uptime(index)
         lengths = quoted(self._header(self.columns.end or self.columns.duration))
         self.history.suspects = f"the column {lengths}, which gave the lengths"
-        if names := [self._header([index]) for index in states]:
-            self.history.suspects += f", and whether {listed(names)} marks rows that are no outage"
+        if titles := [self._header([index]) for index in states]:
+            self.history.suspects += f", and whether {listed(titles)} marks rows that are no outage"
         return self.history
 
     def _drop_uptime(self, index: int) -> None:

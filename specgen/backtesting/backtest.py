@@ -29,6 +29,7 @@ from specgen.support.messages import Message, UsageError
 from specgen.support.units import HOURS_PER_YEAR
 
 _MOST_COMPONENTS, _LONGEST = 60, 5
+_MOST_OVERSHOOT = 1.2  # times the real downtime, that the corrected components may give
 
 
 class Outage(NamedTuple):
@@ -110,6 +111,8 @@ def read_histories(
     found = []
     for history in inputs.histories():
         counted = count_outages(history, settings)
+        if counted.whole.down == [counted.period] and settings.start is None and not history.watched:
+            raise history.file.error(1, "a single outage shows no period to compare; pass --from and --to")
         found.append(counted._replace(notes=[*history.file.notes, *counted.notes, *counted.doubts]))
     return found
 
@@ -123,6 +126,10 @@ def backtest(spec: Spec, histories: Sequence[CountedHistory], models: Mapping[st
         parts[name] = parts[name].pooled_with(timeline) if name in parts else timeline
     notes = tuple(f"{each.file}: {note}" for each in histories for note in each.notes)
     results = {name: _of_architecture(model, whole, parts, period) for name, model in models.items()}
+    if any(each.doubts for each in histories):
+        results = {
+            n: replace(each, whole=replace(each.whole, is_doubted=True)) for n, each in results.items()
+        }
     return Backtest(spec.title, all_warnings(spec, models), notes, period, results)
 
 
@@ -197,25 +204,35 @@ def _lines(
     model: Model, whole: Comparison, components: Mapping[str, Comparison], unnamed: Sequence[float]
 ) -> list[str]:
     """Correct each component that history contradicts, and put the rest of the gap into an incident."""
-    spec, gap = model.spec, whole.gap
+    spec, corrected = model.spec, {}
     sections: dict[str, list[str]] = {"components": [], "incidents": []}
     for name, each in components.items():
         # The record of a replicated component may count any copy's failure, or only that of the whole tier.
         component = spec.components.get(name)
-        if component and each.verdict == "optimistic" and model.design.components[component] == 1:
-            lengths, uptime = each.timeline.outage_hours, each.timeline.uptime_hours
+        lengths, uptime = each.timeline.outage_hours, each.timeline.uptime_hours
+        if component and each.verdict == "optimistic" and model.design.components[component] == 1 and uptime:
             if isinstance(component, Incident):
-                sections["incidents"].append(_incident(name, lengths, sum(lengths) / each.hours))
-            elif uptime:
-                figures = f"mtbf: {length_text(uptime / len(lengths))}, mttr: {_lengths(lengths)}"
-                sections["components"].append(
-                    f"  {scalar(name)}: {{{figures}}}  # in place of its own figures"
-                )
-            gap -= each.gap * (component in model.single_points)
-    if gap > 0.05 * whole.gap:
+                section, line = "incidents", _incident(name, lengths, sum(lengths) / each.hours)
+                values = {"rate": len(lengths) / each.hours, "duration": fmean(lengths)}
+            else:
+                values = {"mtbf": uptime / len(lengths), "mttr": fmean(lengths)}
+                figures = f"mtbf: {length_text(values['mtbf'])}, mttr: {_lengths(lengths)}"
+                section, line = "components", f"  {scalar(name)}: {{{figures}}}"
+            sections[section].append(f"{line}  # in place of its own figures")
+            like = next(iter(component.inputs.values()))
+            inputs = {key: replace(like, key=key, value=value, bounds=None) for key, value in values.items()}
+            corrected[name] = replace(component, inputs=inputs, median_outage=None)
+    before = down = float(model.top.down)
+    if corrected:
+        mended = replace(spec, components={**spec.components, **corrected})
+        down = float(solve(resolve(mended, model.architecture)).top.down)
+    real = before + whole.gap
+    if down > _MOST_OVERSHOOT * real:  # they failed together, and as independent parts they would count twice
+        sections, down, unnamed = {"incidents": []}, before, []
+    if real - down > 0.05 * whole.gap:
         name = unused_name("unexplained", {*spec.components, *spec.blocks})
-        sections["incidents"].append(_incident(name, unnamed or whole.timeline.outage_hours, gap))
-        sections["incidents"][-1] += "  # and add it to the architecture's 'depends_on'"
+        line = _incident(name, unnamed or whole.timeline.outage_hours, (real - down) / (1 - down))
+        sections["incidents"].append(f"{line}  # and add it to the architecture's 'depends_on'")
     return [line for section, lines in sections.items() if lines for line in (f"{section}:", *lines)]
 
 

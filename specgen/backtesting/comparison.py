@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from specgen.analysis.window_risk.distribution import WindowDowntime, over_period, window_risk
+from specgen.analysis.window_risk.outage_classes import chance_downtime
 from specgen.engine.model import Model
 from specgen.engine.results import finite
 from specgen.importers.histories.intervals import HOUR, Instant, total_length
@@ -39,6 +40,7 @@ class Comparison:
     chance_of_more: float | None  # that the model gives so much downtime over the whole period, or more
     chance_of_less: float | None
     least_visible_factor: float | None  # the model would have to be off by this much to be contradicted
+    is_doubted: bool = False  # there are questions about how the history was read
 
     @property
     def hours(self) -> float:
@@ -126,7 +128,15 @@ def compare(model: Model, timeline: Timeline, period: tuple[Instant, Instant]) -
     windows, years = downtime_by_window(timeline, period, window), hours / HOURS_PER_YEAR
     budget = target.unavailability * window * (1 + ON_TARGET_TOLERANCE) if target else None
     over = None if budget is None else sum(each > budget for each in windows)
-    expected = None if risk.miss_probability is None else float(risk.miss_probability * len(windows))
+    # A window that no history covers shows no downtime, and so none is expected of it.
+    covered = downtime_by_window(replace(timeline, down=timeline.watched, partial=None), period, window)
+    seen = math.fsum(covered) / window
+    expected = None if risk.miss_probability is None else float(risk.miss_probability) * seen
+    rate = float(model.top.rate)
+    if timeline.partial and risk.downtime and model.design.tells_users_apart:
+        # Each record counts as an outage, however few users it hit, and so must each event of the model.
+        events = math.fsum(each.rate for each in risk.downtime.classes) * float(model.top.up)
+        rate += max(0.0, events - float(chance_downtime(model).rate))
     more = less = factor = None
     if risk.downtime:
         whole = over_period(model, risk.downtime, hours)
@@ -138,10 +148,10 @@ def compare(model: Model, timeline: Timeline, period: tuple[Instant, Instant]) -
         )
     return Comparison(
         timeline,
-        Figures(60 * down / years, _outages_of_one_user(timeline) / years, over),
+        Figures(60 * down / years, len(timeline.outage_hours) / years, over),
         Figures(
             float(model.top.down) * 60 * HOURS_PER_YEAR,
-            finite(float(model.top.rate) * HOURS_PER_YEAR),
+            finite(rate * HOURS_PER_YEAR),
             expected,
         ),
         windows,
@@ -151,14 +161,3 @@ def compare(model: Model, timeline: Timeline, period: tuple[Instant, Instant]) -
         less,
         factor,
     )
-
-
-def _outages_of_one_user(timeline: Timeline) -> float:
-    """An outage counts at the largest share of users that it hit."""
-    if not timeline.partial:
-        return len(timeline.outage_hours)
-    peaks, last_end = [], None
-    for start, end, share in timeline.hits:
-        peaks.append(max(peaks.pop(), share) if start == last_end else share)
-        last_end = end
-    return math.fsum(peaks)

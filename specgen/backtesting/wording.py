@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from specgen.analysis.window_risk.outage_classes import chance_downtime
 from specgen.backtesting.backtest import ArchitectureBacktest
 from specgen.backtesting.comparison import Comparison
 from specgen.importers.histories.intervals import moment_of
@@ -27,6 +28,10 @@ def _times(factor: float) -> str:
 
 
 def verdict(found: Comparison) -> str:
+    return _verdict(found) + " The notes on the history ask whether it was read rightly." * found.is_doubted
+
+
+def _verdict(found: Comparison) -> str:
     real, predicted = _a_year(found.observed[0]), _a_year(found.predicted[0])
     facts = f"The service was down for {real} a year, and the model predicts {predicted}."
     if found.verdict is None:
@@ -104,6 +109,13 @@ def gaps(result: ArchitectureBacktest) -> list[str]:
         each.name for each, count in design.components.items() if count > 1 and each.name in result.components
     ]:
         texts.append(f"The prediction for {listed(copied)} is that of one copy.")
+    down, by_chance = float(result.model.top.down), float(chance_downtime(result.model).down)
+    if 0 < by_chance < 0.95 * down and not result.whole.timeline.is_sampled:
+        texts.append(
+            f"{formats.share(1 - by_chance / down)} of the predicted downtime is maintenance, but records "
+            "that are marked as planned do not count. The real downtime is "
+            f"{formats.number(result.whole.factor * down / by_chance, 2)} times the rest."
+        )
     if (
         result.whole.verdict == "optimistic"
         and not result.whole.timeline.partial

@@ -1,6 +1,7 @@
 """Backtests of small histories whose figures are worked out by hand."""
 
 import json
+import math
 import random
 
 import pytest
@@ -76,7 +77,7 @@ def test_records_are_weighed_and_an_outage_is_split_between_windows(write):
     )
     found = result_of(write, one("1y", "1h"), history, impact="minor=10%,major=30%")
     assert found["window_downtime_minutes"][:3] == pytest.approx([24, 66, 0])
-    assert found["observed"]["outages_per_year"] == pytest.approx(0.3 * 365 / 360)
+    assert found["observed"]["outages_per_year"] == pytest.approx(365 / 360)
 
 
 def test_an_availability_alone_gives_no_verdict(write):
@@ -145,3 +146,63 @@ def test_many_missed_windows_contradict_a_model_whose_total_could_be_chance(writ
     found = specgen.backtest(spec, write("start,end\n" + rows, "h.csv"), start="2025-01-01", end="2026-01-01")
     result = found.to_dict()["architectures"]["main"]
     assert (result["verdict"], result["misses_too_often"]) == ("consistent", True)
+
+
+@pytest.mark.parametrize(
+    ("structure", "names"),
+    [
+        ({"series": ["db", "web"]}, ["db", "web"]),
+        ({"parallel": ["db", "web"]}, ["db"]),
+        ({"journeys": {"read": {"series": ["db"]}, "browse": {"series": ["web"]}}}, ["db"]),
+    ],
+)
+def test_the_lines_close_the_gap_whatever_the_structure(write, structure, names):
+    rows = [f"{row},{name}\n" for row in MONTHLY.splitlines()[1:] for name in names]
+    history = "start,end,service\n" + "".join(rows)
+    spec = {"components": {name: {"mtbf": "1y", "mttr": "1h"} for name in ("db", "web")}}
+    spec["architectures"] = {"a": structure}
+    lines = yaml.safe_load("\n".join(result_of(write, json.dumps(spec), history)["lines_to_add"]))
+    spec["components"] |= lines.get("components", {})
+    spec |= {
+        "incidents": lines["incidents"],
+        "architectures": {"a": structure | {"depends_on": ["unexplained"]}},
+    }
+    assert result_of(write, json.dumps(spec), history)["predicted"][
+        "downtime_minutes_per_year"
+    ] == pytest.approx(24 * 60 * 365 / 360, rel=0.01)
+
+
+def test_a_weighed_history_and_the_model_both_count_events(write):
+    spec = "incidents: {bad: {rate: 12 per year, duration: 2h, impact: 10%}}\narchitectures: {a: bad}"
+    found = result_of(write, spec, NAMED, impact="minor=10%")
+    assert [found[side]["outages_per_year"] for side in ("observed", "predicted")] == pytest.approx(
+        [12 * 365 / 360, 12], rel=0.01
+    )
+
+
+def test_no_miss_is_expected_of_the_time_between_two_histories(write):
+    """Each file covers one window. One window in ten has an outage, and most outlast its budget of 0.72 h."""
+    paths = [
+        write(f"start,end\n{start} 00:00,{start} 00:01\n{end} 23:59,{end} 24:00\n", f"{start}.csv")
+        for start, end in (("2025-01-01", "2025-01-30"), ("2025-11-27", "2025-12-26"))
+    ]
+    found = specgen.backtest(spec_of(one("300d", "10h")), paths).to_dict()["architectures"]["a"]
+    wanted = 2 * (1 - math.exp(-0.1 * math.exp(-0.72 / 10)))
+    assert (found["windows"], found["predicted"]["windows_over_budget"]) == (
+        12,
+        pytest.approx(wanted, rel=0.03),
+    )
+
+
+def test_what_may_make_the_verdict_mislead_is_said_beside_it(cli, write):
+    path = write(one("1y", "2h") + "\nmaintenance: {patch: {of: db, every: 1y, takes: 22h}}")
+    text = " ".join(cli("backtest", path, write(MONTHLY, "history.csv"), *FLAGS).out.split())
+    assert "92% of the predicted downtime is maintenance" in text and "is 12 times the rest" in text
+    assert "read rightly" not in text
+    elsewhen = cli("backtest", path, "history.csv", "--from", "2020-01-01", "--to", "2021-01-01")
+    assert "read rightly" in " ".join(elsewhen.out.split())
+
+
+def test_a_single_outage_is_no_period(cli, write):
+    run = cli("backtest", write(one("1y", "1h")), write("\n".join(MONTHLY.splitlines()[:2]), "history.csv"))
+    assert run.status == 2 and "pass --from and --to" in run.err

@@ -125,6 +125,8 @@ GOOGLE_ZONES = ["us-central1-a", "us-central1-f"]
         ),
         ("azurerm_mysql_flexible_server", AZURE | {"high_availability": [{"mode": "SameZone"}]}, 2, 1, 1),
         ("azurerm_redis_cache", AZURE | {"sku_name": "Basic"}, 1, 1, 1),
+        ("azurerm_redis_cache", AZURE | {"sku_name": "Standard", "replicas_per_primary": 0}, 2, 1, 1),
+        ("azurerm_firewall", AZURE | {"zones": ["1"]}, 1, 1, 1),
         ("google_sql_database_instance", {"settings": [{"availability_type": "ZONAL"}]}, 1, 1, 1),
         ("google_sql_database_instance", {"settings": [{"availability_type": "REGIONAL"}]}, 2, 1, 2),
         ("google_redis_instance", {"tier": "STANDARD_HA"}, 2, 1, 2),
@@ -183,6 +185,7 @@ def test_a_binary_plan_gets_that_command_too(cli, tmp_path):
             False,
         ),
         ("shop.example.com", {"identifier": "shop"}, False),
+        ("project:europe-west1:shop", {"name": "shop"}, True),
     ],
 )
 def test_a_store_is_matched_to_its_resource_only_where_that_is_clear(
@@ -224,3 +227,35 @@ def test_damaged_plans_never_crash(cli, write):
             holder[key] = chance.choice([None, "", 0, -1, 1.5, True, [], {}, [[]], {"a": {}}, "x[", 10**30])
         run = cli("import", write(json.dumps(document)))
         assert run.status in (0, 2), run.err
+
+
+@pytest.mark.parametrize(("names", "copies"), [(("web", "db"), [1, 1]), (("web-1-prod", "web-2-prod"), [2])])
+def test_the_machines_of_one_block_are_copies_only_if_their_names_agree(layout, names, copies):
+    machines = [resource(f"aws_instance.this[{i}]", tags={"Name": name}) for i, name in enumerate(names)]
+    assert [each[0] for each in layout(plan(*machines)).values()] == copies
+
+
+def test_copies_keep_the_index_of_their_module(layout):
+    servers = module([resource(f"aws_instance.web[{i}]") for i in (0, 1)])
+    found = layout(plan(calls={'site["north"]': (servers, {}), 'site["south"]': (servers, {})}))
+    assert list(found) == [f'module.site["{name}"].aws_instance.web' for name in ("north", "south")]
+
+
+def test_whether_another_gateway_takes_over_is_asked(findings):
+    questions = findings(plan(*(resource(f"aws_nat_gateway.out[{i}]") for i in (0, 1))))["open_questions"]
+    assert any("'aws_nat_gateway.out'" in each and "take over" in each for each in questions)
+
+
+def test_what_runs_is_not_taken_for_configuration(findings):
+    kinds = ["aws_keyspaces_table", "aws_networkfirewall_firewall", "azurerm_logic_app_standard"]
+    looked_up = resource("aws_db_instance.shared") | {"mode": "data"}
+    others = [resource(f"{kind}.main") for kind in kinds]
+    result = findings(plan(resource("azurerm_linux_web_app.shop"), looked_up, *others))
+    assert list(result["workloads"]) == ["azurerm_linux_web_app.shop"]
+    assert re.findall(r"'([\w.]+)'", result["open_questions"][0]) == [*kinds, "data.aws_db_instance"]
+
+
+def test_a_service_plan_stands_for_its_apps(layout):
+    app = resource("azurerm_linux_web_app.shop", {"service_plan_id": ["azurerm_service_plan.main.id"]})
+    found = layout(plan(app, resource("azurerm_service_plan.main", sku_name="P1v3", worker_count=2)))
+    assert list(found) == ["azurerm_service_plan.main"]

@@ -1,6 +1,6 @@
 """Joins the workloads of manifests to the resources of a Terraform plan."""
 
-from specgen.importers.deployments.addresses import CLOUD_HOST
+from specgen.importers.deployments.addresses import CLOUD_HOST, CLOUD_SQL_NAME
 from specgen.importers.deployments.doubts import Doubt
 from specgen.importers.deployments.workloads import Deployment, Workload
 from specgen.importers.names import unused_name
@@ -59,4 +59,5 @@ def _named_by(host: str, by_name: dict[str, set[str]], resources: dict[str, Work
     A resource whose endpoints are known has been tried by those, and a like name proves nothing against them.
     """
     labels = host.split(".")[:2] if CLOUD_HOST.fullmatch(host) else []
+    labels += host.split(":")[2:] if CLOUD_SQL_NAME.fullmatch(host) else []
     return {name for label in labels for name in by_name.get(label, ()) if not resources[name].hosts}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from specgen.importers.deployments.doubts import Doubt
 from specgen.importers.deployments.terraform.plan import INDEX, Plans, Resource
-from specgen.importers.deployments.terraform.table import Reading, Role, is_configuration
+from specgen.importers.deployments.terraform.table import Reading, Role, is_configuration, table
 from specgen.importers.deployments.workloads import Deployment, Kind, Workload, padded_zones
 from specgen.importers.names import unused_name
 from specgen.importers.reading.documents import text_at, values_along
@@ -37,7 +37,7 @@ _NAMES = (
 _ENDPOINTS = (
     *("address", "endpoint", "reader_endpoint", "primary_endpoint_address", "reader_endpoint_address"),
     *("configuration_endpoint_address", "cache_nodes.address", "fqdn", "hostname", "host", "dns_name"),
-    *("private_ip", "private_ip_address", "public_ip_address", "ip_address.ip_address"),
+    *("private_ip", "private_ip_address", "public_ip_address", "ip_address.ip_address", "connection_name"),
 )
 
 
@@ -75,6 +75,10 @@ def read_terraform(documents: list[tuple[Any, InputFile]]) -> Infrastructure:
     if passed_over:
         deployment.notes.append(f"These resource types were passed over: {', '.join(sorted(passed_over))}.")
     deployment.ask(Doubt.UNREAD, sorted(each for each in passed_over if not is_configuration(each)))
+    # A store that the plan only looks up is managed elsewhere, and is likely to be used.
+    looked_up = {each.type for each in plans.resources} - {each.type for each in readings}
+    stores = [kind for kind in looked_up if table()["types"].get(kind, {}).get("role") == "store"]
+    deployment.ask(Doubt.UNREAD, sorted(f"data.{kind}" for kind in stores))
     node_zones = [zone for reading, each in running if reading.row.role == "nodes" for zone in each.places]
     return Infrastructure(deployment, list(dict.fromkeys(node_zones)))
 
@@ -132,7 +136,7 @@ def _add_all(workloads: dict[str, Workload], found: list[tuple[Reading, Workload
         if role == "service" and not workload.places and not workload.is_optional:
             key: tuple[str, ...] = ("service", resource.type, reading.region)
         elif role == "machine" or resource.type.endswith("nat_gateway"):
-            key = ("copies", resource.file.path, *_stems(resource.address))
+            key = ("copies", resource.file.path, _purpose(resource), *_stems(resource.address))
         else:
             key = ("alone", str(number))
         alike.setdefault(key, []).append(workload)
@@ -151,6 +155,12 @@ def _add_all(workloads: dict[str, Workload], found: list[tuple[Reading, Workload
             _add_copies(workloads, same)
 
 
+def _purpose(resource: Resource) -> str:
+    """One block may make a machine for each of several purposes, such as web and db. Names show that."""
+    name = "".join(_texts(resource, ("name", "tags.Name"))[:1]) if isinstance(resource.index, int) else ""
+    return re.sub(r"\d+|(?<![a-z])([a-z]|one|two|three)(?![a-z])|[\W_]", "", _NUMBERING.sub("", name).lower())
+
+
 def _stems(address: str) -> Iterator[str]:
     for name, index in re.findall(rf"([\w-]+)(?:{INDEX})?", address):
         yield from (_NUMBERING.sub("", each).rstrip("-_") for each in (name, index.strip('"')))
@@ -161,10 +171,14 @@ def _add_copies(workloads: dict[str, Workload], copies: list[Workload]) -> None:
     first, blocks = copies[0], {re.sub(INDEX, "", each.name) for each in copies}
     places = [each.places[0] for each in copies]
     if len(blocks) == 1:
-        is_used_twice = (name := blocks.pop()) in workloads
-        first.name, first.replicas = first.name if is_used_twice else name, len(copies)
+        # The name keeps the index of a module that holds all the copies.
+        module = "".join(first.name.rpartition("].")[:2])
+        module = module if all(each.name.startswith(module) for each in copies) else ""
+        name = module + re.sub(INDEX, "", first.name.removeprefix(module))
+        first.name, first.replicas = first.name if name in workloads else name, len(copies)
         first.places = places if len(set(places)) > 1 else places[:1]
-        first.doubts.update(*(each.doubts for each in copies))
+        # A zone's routes do not move to another zone's gateway by themselves.
+        first.doubts.update(*(each.doubts for each in copies), [Doubt.TAKEOVER] * (first.kind == "managed"))
         first.hosts = [host for each in copies for host in each.hosts]
         _add(workloads, first)
         return

@@ -120,6 +120,7 @@ types:
     role: service
     zones: [frontend_ip_configuration.zones, frontend_ip_configuration.public_ip_address_id > azurerm_public_ip zones]
   azurerm_application_gateway: {role: balancer, copies: [autoscale_configuration.min_capacity, sku.capacity, 1], zones: [zones]}
+  azurerm_firewall: {role: balancer, zones: [zones]}
   azurerm_nat_gateway:
     role: gateway
     zone: [zones]
@@ -151,6 +152,12 @@ types:
     role: fleet
     copies: [worker_count]
     cases: [{if: {zone_balancing_enabled: "true"}, spread: 3}]
+  azurerm_linux_web_app: &azure-app # its plan stands for it, unless that is managed elsewhere
+    role: containers
+    cases: [{if: {service_plan_id > azurerm_service_plan sku_name: .+}, role: none}]
+  azurerm_windows_web_app: *azure-app
+  azurerm_linux_function_app: *azure-app
+  azurerm_windows_function_app: *azure-app
   azurerm_app_service_plan:
     role: fleet
     copies: [sku.capacity]
@@ -184,7 +191,10 @@ types:
     role: store
     zones: [zones]
     shards: shard_count
-    cases: [{if: {sku_name: Standard|Premium}, copies: [replicas_per_primary + 1, replicas_per_master + 1, 2]}]
+    cases: # a state has 0 for a count of replicas that was left at its default
+      - {if: {sku_name: Standard|Premium}, copies: [2]}
+      - {if: {replicas_per_master: '[1-9]'}, copies: [replicas_per_master + 1]}
+      - {if: {replicas_per_primary: '[1-9]'}, copies: [replicas_per_primary + 1]}
   azurerm_storage_account:
     role: gateway
     cases: [{if: {account_replication_type: .*ZRS}, role: service}]
@@ -206,10 +216,10 @@ types:
     cases:
       - {if: {distribution_policy_zones: .+}, spread: 1}
       - {if: {distribution_policy_target_shape: ANY.*}, spread: 0}
-  google_compute_autoscaler: {scales: target > google_compute_instance_group_manager, copies: [autoscaling_policy.min_replicas]}
-  google_compute_region_autoscaler:
-    scales: target > google_compute_region_instance_group_manager
+  google_compute_autoscaler: &google-autoscaler
+    scales: target > google_compute_instance_group_manager google_compute_region_instance_group_manager
     copies: [autoscaling_policy.min_replicas]
+  google_compute_region_autoscaler: *google-autoscaler
   google_container_cluster:
     role: nodes
     copies: [node_pool.node_count per zone, initial_node_count per zone, 1 per zone]
@@ -271,12 +281,12 @@ types:
 
 # Types with any of these in their name configure something, and run nothing. They are listed, but not asked about.
 configuration: >-
-  ^(random|null|tls|time|local|terraform|archive|template)_ iam _role _policy permission security_group firewall _acl _rule$
-  _vpc network subnet _route internet_gateway _eip public_ip _address$ _dns _record certificate _ssl _key secret parameter
-  option_group cloudwatch _log monitor alert insights _template$ launch_configuration _attachment _association listener
+  ^(random|null|tls|time|local|terraform|archive|template)_ iam _role _policy permission security_group firewall(?<!networkfirewall_firewall)(?!_firewall$) _acl _rule$
+  _vpc network(?!_gateway$|firewall_firewall$) subnet _route internet_gateway _eip public_ip _address$ _dns _record certificate _ssl _key(?!spaces) secret parameter
+  option_group cloudwatch _log(?!ic) monitor alert insights _template$ launch_configuration _attachment _association listener
   target_group target_pool backend _probe health_check url_map _proxy$(?<!db_proxy) named_port instance_group$ _schedule
-  _hook _notification _subscription _queue$ _topic$ _user$ _database$(?<!sql_database) ^google_sql_database$ _configuration$
-  service_account _identity resource_group project_service _disk _volume _extension availability_set task_definition
+  _hook _notification _subscription _queue$ _topic$ _user$ _database$(?<!sql_database)(?<!autonomous_database) ^google_sql_database$ _configuration$
+  service_account _identity resource_group project_service _disk _volume(?<!netapp_volume) _extension availability_set task_definition
   ecs_cluster capacity_provider eks_cluster eks_addon container_cluster alloydb_cluster _environment$(?<!beanstalk_environment)
-  mssql_server _web_app$ _app_service$ s3_bucket_ _object$ api_gateway_ apigatewayv2_ _mapping$ mount_target storage_container
-  ecr_repository _registry placement_group _ipset synthetics
+  mssql_server (linux|windows)_(web|function)_app$ _app_service$ s3_bucket_ _object$ ^aws_api_gateway_ apigatewayv2_ _mapping$ mount_target storage_container
+  ecr_repository _registry placement_group _ipset synthetics _tag$ ^kubernetes_(namespace|config_map) traffic_manager_.*endpoint$

@@ -42,13 +42,13 @@ def print_other_changes(analysis: Analysis) -> None:
 
 
 def _print_changes(analysis: Analysis, heading: str, changes: Sequence[Change], most: int = 100) -> None:
-    spec, target = analysis.model.spec, analysis.model.architecture.target
+    target = analysis.model.architecture.target
     has_costs, rows = any(each.added_cost is not None for each in changes[:most]), []
     for change in changes[:most]:
         figures = [advice_prose.effect(change), formats.percent(change.unavailability, target)]
         figures += [advice_prose.added_cost(change)] * has_costs
         first, *rest = textwrap.wrap(change.text, _TEXT_WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-        for edit in advice_prose.edits(spec, change) if change.is_worth_making else ():
+        for edit in advice_prose.edits(analysis, change):
             rest += textwrap.wrap(
                 edit, _TEXT_WIDTH, initial_indent="    ", subsequent_indent="      ", break_on_hyphens=False
             )

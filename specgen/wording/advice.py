@@ -3,7 +3,6 @@
 from specgen.analysis.advice.trials import Change
 from specgen.analysis.findings import Analysis
 from specgen.spec.labels import labels_of
-from specgen.spec.types import Spec
 from specgen.support import formats
 
 _MOST_EDITS = 4
@@ -134,10 +133,14 @@ def added_cost(change: Change) -> str:
     )
 
 
-def edits(spec: Spec, change: Change) -> list[str]:
-    """Return each edit with its line, and with its file if that is an included one."""
-    texts = []
-    for edit in change.edits:
+def edits(analysis: Analysis, change: Change) -> list[str]:
+    """Return each edit with its line, and with its file if that is an included one.
+
+    A change that only does harm gets none. One that adds downtime may still be needed for the design to pass.
+    """
+    spec, found, texts = analysis.model.spec, analysis.improvements, []
+    is_wanted = change.is_worth_making or change in (*found.plan, *(found.sufficient or ()))
+    for edit in change.edits if is_wanted else ():
         file = "" if edit.location.path == spec.path else f"{edit.location.path}, "
         texts.append(f"{file}line {edit.location.line}: {edit}")
     if len(texts) > _MOST_EDITS + 1:

@@ -424,3 +424,82 @@ def test_a_cold_standby_gets_a_second_copy(follow):
         """
     )
     assert texts(advice, "plan") == ["Add a second gen as a cold standby"]
+
+
+IN_ZONES = """
+    target: 99.99%%
+    components:
+      east: &region {mtbf: 2y, mttr: 4h}
+      west: *region
+      east-a: &east {mtbf: 2y, mttr: 4h, depends_on: east}
+      east-b: *east
+      west-a: {mtbf: 2y, mttr: 4h, depends_on: west}
+      zone-a: *region
+      zone-b: *region
+      zone-c: *region
+      pod: {mtbf: 1y, mttr: 2min}
+      db: &own {mtbf: 1y, mttr: 2h}
+      dns: *own
+      first: &pinned {mtbf: 1y, mttr: 2h, depends_on: zone-a}
+      second: *pinned
+    blocks:
+      web: {replicas: 3, of: pod, across: &all [zone-a, zone-b, zone-c]}
+      short: {replicas: 6, of: pod, need: 5, across: *all}
+    architectures:
+      main: {series: [%s]}
+"""
+
+
+@pytest.mark.parametrize(
+    ("members", "steps"),
+    [
+        ("short, {replicas: 12, of: db, need: 10, across: *all}", ["(6 → 8,", "(12 → 15,"]),
+        (
+            "web, {replicas: 6, of: pod, need: 5, depends_on: zone-a}",
+            ["only zone-a, with more replicas (6 → 8,"],
+        ),
+        ("web, {series: [zone-a, db]}", ["db in zone-b"]),
+        ("web, {series: [dns, db], depends_on: zone-a}", ["db in zone-b", "dns in zone-b"]),
+        ("web, {parallel: [first, second]}", ["Move second from zone-a to zone-b"]),
+        ("{replicas: 3, of: pod, spares: 1, across: [east-a, east-b, west-a]}", ["the loss of a region"]),
+    ],
+)
+def test_a_plan_mends_every_tier_that_a_place_takes_down(members, steps):
+    advice, spec = advice_on(IN_ZONES % members), yaml.safe_load(IN_ZONES % members)
+    assert len(advice["plan"]) == len(steps)
+    assert all(any(step in text for text in texts(advice, "plan")) for step in steps)
+    for step in advice["plan"]:
+        spec = edited(spec, step["edits"])
+    after = specgen.evaluate(specgen.loads(json.dumps(spec))).architectures["main"]
+    assert after.meets_target and not after.single_points_of_failure
+    assert after.unavailability == pytest.approx(advice["plan"][-1]["unavailability"])
+    assert not advice["floor"] or advice["floor"]["share_of_budget"] < 1
+    assert "east" not in [each["subject"] for each in advice["improvements"]]
+
+
+def test_a_change_that_is_needed_shows_its_edit_although_it_adds_downtime(cli, write):
+    text = """
+        target: 99%
+        components: {db: {mtbf: 1y, mttr: 1min}}
+        architectures: {main: db}
+        scenarios: {lost: {lose: {db: 1}}}
+    """
+    assert advice_on(text)["sufficient_changes"][0]["saved_minutes_per_year"] < 0
+    assert "architectures.main: {replicas: 2" in cli("explain", write(text)).out
+
+
+def test_a_sampled_design_tries_the_larger_cause_before_groups_that_only_stand_in_a_weak_zone(monkeypatch):
+    monkeypatch.setattr("specgen.analysis.advice.improvements.evaluations", lambda *_: 1)
+    advice = advice_on("""
+        components:
+          zone-a: &zone {mtbf: 1y, mttr: 4h}
+          zone-b: *zone
+          dns: {mtbf: 1y, mttr: 1h}
+          pod: {mtbf: 1y, mttr: 1h}
+        blocks:
+          web: {replicas: 2, of: pod, across: [zone-a, zone-b],
+                failover: {mode: active-standby, standby: cold, time: 1s}}
+        architectures: {main: {series: [zone-a, web, dns]}}
+    """)
+    assert advice["method"] == "sampled"
+    assert {each["subject"] for each in advice["improvements"]} == {"dns"}

@@ -39,6 +39,10 @@ class Control:
         used = spec.walk(*(each.body for each in spec.architectures.values()), with_options=True)
         places = [place for each in used if isinstance(each, Block) for place in each.across]
         self._places = made_of(spec, *places)
+        # A zone such as `east-a` is named after the region that it depends on.
+        for zone in list(self._places):
+            regions = (each for each in zone.depends_on if (zone.name or "").startswith(each.name or " "))
+            self._places.update(map(spec.resolve, regions))
 
     def is_fixed(self, record: Record) -> bool:
         """Whether the spec says that no advice may touch it."""

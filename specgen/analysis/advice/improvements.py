@@ -64,12 +64,16 @@ def improvements(
         plan = plan or planner.greedy([each for each in trials if not each.lever.is_wish]) or sufficient[:1]
     figures = [each for each in trials if each.proposal.figures and each.down < model.top.down - each.noise]
     strongest = min(figures, key=lambda each: each.down).lever if figures else None
+    least = floor(model, [each.component for each in contributors])
+    moves = [each for each in (*changes, *plan) if each.kind in ("zone", "zone_capacity")]
+    if least and any(each.unavailability < least.unavailability for each in moves):
+        least = None  # what a redesign removes is no floor
     return Improvements(
         _distinct(changes),
         left_out,
         sufficient,
         plan,
-        floor(model, [each.component for each in contributors]),
+        least,
         strongest if isinstance(strongest, Parameter) else None,
     )
 
@@ -102,6 +106,8 @@ def _reach(model: Model, contributors: Sequence[Contributor]) -> Mapping[Record,
         reach[block] = math.fsum(reach[each] for each in {p.stated for p in inside if isinstance(p, Unit)})
         if isinstance(model, FormulaModel) and not block.common_cause:
             reach[block] = min(reach[block], model.own_downtime(model.structure.groups[block]))
+        elif model.method == "sampled" and block.name:
+            reach[block] = min(reach[block], model.of_block(block).down)
     for outcome in model.scenarios.values():
         reach |= {each.group: math.inf for each in outcome.consequences.switches if not outcome.holds}
     return reach

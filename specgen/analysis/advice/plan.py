@@ -5,12 +5,16 @@ turned out not to be needed. The plan is therefore short, but may not be the sho
 """
 
 import math
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 
 from specgen.analysis import effort
 from specgen.analysis.advice.levers import Lever
 from specgen.analysis.advice.parameters import Parameter
 from specgen.analysis.advice.trials import Change, Trial, levers_of
+from specgen.design.design import resolve
+from specgen.design.parts import Part, Replicas, parts_under
+from specgen.design.zones import tiers_of
 from specgen.engine.model import Model
 from specgen.spec.edits import Edit, KeyPath
 
@@ -22,12 +26,25 @@ _TIE = 1e-3  # the weight of less downtime, where the shortfall stays the same
 _WORTH_CHOOSING = 0.1  # a stated choice comes first if it has this share of the best gain
 
 
+def _exposures(trial: Trial) -> int:
+    """Count, for each tier, the zones and regions whose loss leaves it too few copies."""
+    count = 0
+    for part, active, standbys in tiers_of(resolve(*trial.design)):
+        copies, lost = Counter(active) + Counter(standbys), Counter[Part]()
+        for zone, number in copies.items():
+            lost.update(dict.fromkeys(parts_under(zone), number))
+        need = part.copies * (part.stated.need if isinstance(part, Replicas) else 1)
+        count += sum(copies.total() - each < need for each in lost.values())
+    return count
+
+
 class Planner:
     def __init__(self, model: Model, start: Trial, single: Collection[str]) -> None:
         self._model, self._start, self._single = model, start, single
         self._trials: dict[Steps, Trial | None] = {(): start}
         self._levers: dict[Steps, dict[Key, Lever]] = {}
         self._budget, self._spent = effort.evaluations(model, "plan"), 0.0
+        self._exposure_weight = 0.0
 
     def of_choices(self, moves: Sequence[Edit]) -> tuple[Change, ...]:
         """Return the plan that makes these moves, the outer ones first. It is empty if it would not pass."""
@@ -40,6 +57,13 @@ class Planner:
 
     def greedy(self, singles: Sequence[Trial]) -> tuple[Change, ...]:
         """Return a plan made of the levers of these trials, or nothing if none was found."""
+        if (plan := self._climb(singles)) or _exposures(self._start) < 2:
+            return plan
+        # Where a zone takes down several tiers, it saves nothing to mend one, so each must count by itself.
+        self._exposure_weight, self._spent = 1 + self._start.excess_downtime, 0.0
+        return self._climb(singles)
+
+    def _climb(self, singles: Sequence[Trial]) -> tuple[Change, ...]:
         gains = {each.lever.key: self._gain(self._start, each) for each in singles}
         self._trials |= {((each.lever.key, 1),): each for each in singles}
         steps: dict[Key, int] = {}
@@ -86,6 +110,8 @@ class Planner:
     def _gain(self, before: Trial, after: Trial) -> float:
         if not (before.state and after.state):
             return -math.inf
+        if self._exposure_weight and (mended := _exposures(before) - _exposures(after)):
+            return self._exposure_weight * mended
         if (
             abs(before.down - after.down) <= after.noise > 0
             and before.broken_scenarios == after.broken_scenarios == []

@@ -1,14 +1,14 @@
 """Changes to the structure of a design: its stated choices first, and then the usual remedies."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from specgen.analysis.advice.control import Control, is_event, made_of
 from specgen.analysis.advice.levers import Lever, Proposal
-from specgen.analysis.advice.moves import Move, move_of
+from specgen.analysis.advice.moves import Move, move_of, moved_apart
 from specgen.analysis.advice.networks import second_link
 from specgen.analysis.advice.standbys import second_copy, standby_for, stated_like, unused_name
 from specgen.analysis.choice_names import NamedChoice, named_choices
@@ -115,22 +115,22 @@ def _of_group(
     if can_grow and block.is_sharded:
         proposal = partial(_smaller_shards, design, block, path)
         yield Redesign("blast_radius", block, name, path, _MOST_GROWTH, proposal)
-    if can_grow and (steps := _steps_to_lose_a_zone(block)) > 1:
-        yield Redesign(
-            "zone_capacity",
-            block,
-            name,
-            path,
-            _MOST_GROWTH,
-            partial(_enough_for_a_zone, design, block, path, steps),
-        )
-    if block.is_replicated and block.spares and not block.across:
+    least = 1  # one step is the usual further replica
+    for what, places in _places_of(spec, block).items() if can_grow else ():
+        if (steps := _steps_to_lose_one(block, places)) > least:
+            least, proposal = steps, partial(_enough_to_lose, what, design, block, path, steps)
+            yield Redesign("zone_capacity", block, name, (*path, what), _MOST_GROWTH, proposal)
+    if block.is_replicated and (block.spares or can_grow) and not block.across:
         member = spec.resolve(block.members[0])
         is_own = (
             isinstance(member, Component) and sum(spec.resolve(e.member) is member for e in paths.places) == 1
         )
         if move := move_of(design, paths, [block, *[member] * is_own]):
-            yield Redesign("zone", block, name, path, 1, partial(_spread, design, block, path, move))
+            yield Redesign(
+                "zone", block, name, path, 1, partial(_spread, design, block, path, move, can_grow)
+            )
+    if block.kind == "parallel" and block.spares and (moved := moved_apart(design, paths, block, control)):
+        yield Redesign("zone", block, name, path, 1, lambda _: moved)
     zones = [spec.resolve(each) for each in block.across if not each.choice]
     if (
         zones
@@ -200,9 +200,15 @@ def _counts_after(block: Block, steps: int) -> tuple[int, int]:
     return size, majority_of(size) if _votes(block) else block.need
 
 
-def _steps_to_lose_a_zone(block: Block) -> int:
+def _places_of(spec: Spec, block: Block) -> dict[str, Sequence[Hashable]]:
+    """Return the zones that a group's replicas are dealt out to, and the region that each depends on."""
+    zones = [spec.resolve(each) for each in block.across]
+    regions = [spec.resolve(each.depends_on[0]) if each.depends_on else each for each in zones]
+    return {"a zone": zones, "a region": regions}
+
+
+def _steps_to_lose_one(block: Block, places: Sequence[Hashable]) -> int:
     """Return the steps that the group must grow to survive the loss of any one place, or 0 if it cannot."""
-    places = [each.name or each for each in block.across]
     for steps in range(limits.COMPONENTS if len(set(places)) > 1 and not _votes(block) else _MOST_GROWTH):
         size, need = _counts_after(block, steps)
         rounds, rest = divmod(size, len(places) or 1)
@@ -255,18 +261,28 @@ def _smaller_shards(design: StatedDesign, block: Block, path: KeyPath, steps: in
     return Proposal(text, (edit,), lambda: design.replacing(block, replace(block, size=size)))
 
 
-def _enough_for_a_zone(design: StatedDesign, block: Block, path: KeyPath, least: int, steps: int) -> Proposal:
+def _enough_to_lose(
+    what: str, design: StatedDesign, block: Block, path: KeyPath, least: int, steps: int
+) -> Proposal:
     proposal = _more_replicas(design, block, path, least + steps - 1)
-    return proposal._replace(text=f"{proposal.text}, so that it survives the loss of a zone")
+    change, assuming, assumption = proposal.text.partition(", assuming")
+    return proposal._replace(text=f"{change}, so that it survives the loss of {what}{assuming}{assumption}")
 
 
-def _spread(design: StatedDesign, block: Block, path: KeyPath, move: Move, _: int) -> Proposal:
-    zones, freed = move.zones[: block.size], move.freed if isinstance(move.freed, Block) else block
+def _spread(
+    design: StatedDesign, block: Block, path: KeyPath, move: Move, can_grow: bool, _: int
+) -> Proposal:
+    """To spread a group that cannot spare a zone's copies would only do harm, so it grows as well."""
+    new, edits, more = move.freed if isinstance(move.freed, Block) else block, list[Edit](), ""
+    if can_grow and (steps := _steps_to_lose_one(block, move.zones)):
+        new, counts, edits = _grown(design, new, path, steps)
+        more = f", with more replicas{' in each shard' * block.is_sharded} {counts}"
+    zones = move.zones[: new.size]
     design = design if isinstance(move.freed, Block) else design.defining(move.freed)
     return Proposal(
-        f"Spread {name_of(design.spec, block)} over {len(zones)} zones, and not only {zones[0]}",
-        (*move.edits, Edit("set", (*path, "across"), zones, block.location)),
-        lambda: design.replacing(block, replace(freed, across=move.across(block.size))),
+        f"Spread {name_of(design.spec, block)} over {len(zones)} zones, and not only {zones[0]}{more}",
+        (*move.edits, *edits, Edit("set", (*path, "across"), zones, block.location)),
+        lambda: design.replacing(block, replace(new, across=move.across(new.size))),
     )
 
 

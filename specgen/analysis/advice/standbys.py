@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, assert_never
 
 from specgen.analysis.advice.control import made_of, states_only_availability
 from specgen.analysis.advice.levers import Proposal
-from specgen.analysis.advice.moves import move_of
+from specgen.analysis.advice.moves import move_of, move_out_of
 from specgen.design.roles import roles_in
 from specgen.spec.choices import holding
 from specgen.spec.edits import Edit, KeyPath, Paths, Place
@@ -139,7 +139,10 @@ def second_copy(
     wrappers = [
         use.holder for use in uses if isinstance(use.holder, Block) and use.holder.members == (use.member,)
     ]
-    if move := move_of(design, paths, [component, *wrappers[: len(uses) == 1]]):
+    move = move_of(design, paths, [component, *wrappers[: len(uses) == 1]])
+    if not move and len(uses) == 1 and (move := move_out_of(design, paths, uses[0])):
+        uses = [uses[0]._replace(path=(*uses[0].path[:-1], 0))]
+    if move:
         design, edits = design.replacing(move.pinned, move.freed), [*move.edits]
     is_provider = states_only_availability(component) and component.fixed is None
     for part in list(design.spec.walk(Ref(name, location))):

@@ -21,11 +21,12 @@ def single_changes(analysis: Analysis, most: int) -> Table:
     savings = [each for each in harmful if each.is_worth_making]
     worse = savings[:_MOST_HARMFUL] or harmful[-_MOST_HARMFUL:]
     shown = [*helpful[:most], *worse]
+    hidden = len(helpful) + len(harmful) - len(shown)
     notes = sentences(
         "Each change was tried by itself, so the savings of several changes cannot be added up."
         * bool(shown),
-        left_out(len(helpful) + len(harmful) - len(shown), "other change"),
         advice_prose.trifles(analysis),
+        f"There is no room for {formats.counted(hidden, 'other change')}." if hidden else None,
         advice_prose.not_tried(analysis),
     )
     return _table(analysis, "Change", shown, notes)
@@ -49,7 +50,7 @@ def _table(analysis: Analysis, title: str, changes: Sequence[Change], notes: lis
     texts = labels.phrases([change.text for change in changes], 150)
     has_costs = any(change.added_cost is not None for change in changes)
     is_decisive = any(change.passes != analysis.passes for change in changes)
-    edits = ["; ".join(advice_prose.edits(spec, each)) if each.is_worth_making else "" for each in changes]
+    edits = ["; ".join(advice_prose.edits(analysis, each)) for each in changes]
     rows = [
         row(
             Cell(text, edit=edit),

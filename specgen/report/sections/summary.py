@@ -182,7 +182,9 @@ def _changes(focus: Analysis, most: int) -> tuple[Table, str]:
     if plan := advice_prose.plan(focus) if not found.sufficient else None:
         best = found.plan
     texts = labels_of(focus.model.spec).phrases([change.text for change in best[:most]], 90)
-    rows = [row(text, formats.downtime(change.saved)) for text, change in zip(texts, best, strict=False)]
+    # A step of a plan, or a change that mends a scenario, may save nothing by itself.
+    savings = [advice_prose.effect(each).removeprefix("saves ") if each.saved else "nothing" for each in best]
+    rows = [row(*each) for each in zip(texts, savings, strict=False)]
     note, heading = advice_prose.sufficiency(focus) or "", "Best single changes"
     if not best:
         note = " ".join(tables.sentences(note, advice_prose.trifles(focus)))

@@ -186,3 +186,23 @@ def test_an_unknown_key_gets_a_short_hint(key, words):
     with pytest.raises(specgen.SpecError, match=words) as error:
         spec_of(ZONES % ("", f"{{replicas: 2, of: db, {key}: 3}}"))
     assert len(error.value.messages[0].text) < 230
+
+
+def test_the_placement_view_says_what_each_region_takes_down():
+    text = """
+        components:
+          east: &region {mtbf: 5y, mttr: 4h}
+          west: *region
+          east-a: &east {mtbf: 2y, mttr: 2h, depends_on: east}
+          east-b: *east
+          west-a: {mtbf: 2y, mttr: 2h, depends_on: west}
+          vote: {mtbf: 1y, mttr: 1h}
+        architectures:
+          main: {replicas: 3, of: vote, need: majority, across: [east-a, east-b, west-a]}
+    """
+    table = placement.table(compile_all(spec_of(text))["main"].design)
+    assert [[cell.text for cell in row.cells] for row in table.rows[1:]] == [
+        ["If it is lost", "", *["✓ no interruption"] * 3],
+        ["If east is lost", "", "✗ outage", "✗ outage", ""],
+        ["If west is lost", "", "", "", "✓ no interruption"],
+    ]

@@ -1,8 +1,8 @@
 """The placement view: tiers down the side, zones across the top, and under each zone what its loss does."""
 
 from specgen.design.design import Design
-from specgen.design.parts import Part, Replicas
-from specgen.design.zones import Tier, tiers_of
+from specgen.design.parts import Part, Replicas, Unit, parts_under
+from specgen.design.zones import Tier, tiers_of, zones_of
 from specgen.engine.losses.consequences import Losses
 from specgen.engine.losses.states import State
 from specgen.engine.losses.walk import LostCopies
@@ -11,7 +11,8 @@ from specgen.report.view import Cell, Column, Table
 from specgen.spec.labels import journeys_named, labels_of
 from specgen.support import formats
 
-_MOST_ZONES, _MOST_TIERS, _MOST_DOTS = 7, 30, 6
+_MOST_ZONES, _MOST_TIERS, _MOST_DOTS, _MOST_REGIONS = 7, 30, 6, 3
+_UNNOTICED = "✓ no interruption"
 
 
 def table(design: Design) -> Table | None:
@@ -26,7 +27,9 @@ def table(design: Design) -> Table | None:
         tier for tier in tiers if any(_goes_down(tier, zone, states[zone].get(tier.part)) for zone in zones)
     ]
     kept = {tier.part for tier in list({tier.part: tier for tier in (*down, *tiers)}.values())[:_MOST_TIERS]}
-    needed = set(design.parts)
+    needed, regions = set(design.parts), _regions(design, zones, every)
+    # The tiers of one region stay together.
+    tiers.sort(key=lambda tier: [inside.isdisjoint(tier.active) for inside in regions.values()])
     rows = [
         tables.row(
             Cell(labels.short_name(tier.part.stated, 32), note="optional" * (tier.part not in needed)),
@@ -39,18 +42,39 @@ def table(design: Design) -> Table | None:
         for tier in tiers
         if tier.part in kept
     ]
-    effects = (_effect(losses, lost[zone]) for zone in zones)
+    effects = [_effect(losses, lost[zone]) for zone in zones]
+    idle = (
+        effect.text == _UNNOTICED and any(row.cells[column].note.startswith("waits") for row in rows)
+        for column, effect in enumerate(effects, 2)
+    )
     rows.append(tables.row("If it is lost", "", *effects, is_focus=True))
+    for region, inside in regions.items():
+        effect = _effect(losses, [LostCopies(region, design.outside)])
+        cells = (effect if zone in inside else "" for zone in zones)
+        rows.append(
+            tables.row(f"If {labels.short_name(region.stated, 20)} is lost", "", *cells, is_focus=True)
+        )
     notes = tables.sentences(
         "Each dot is a copy"
         + (", and a hollow one is a standby." if any(tier.standbys for tier in tiers) else "."),
         "The words in a cell say what the loss of that zone does to the tier.",
+        "A wait is no interruption if users are served elsewhere, or ride through it." * any(idle),
         "A part that is not listed stands in no zone, as far as the spec says.",
         tables.left_out(len(tiers) - len(kept), "more tier"),
         tables.left_out(len(every) - len(zones), "more zone"),
     )
     titles = [Column(labels.short_name(zone.stated, 20)) for zone in zones]
     return Table([*tables.columns("Tier", "Needed"), *titles], rows, " ".join(notes))
+
+
+def _regions(design: Design, zones: list[Part], every: list[Part]) -> dict[Part, set[Part]]:
+    """Return the larger places, each with the zones that depend on it, or that serve what depends on it."""
+    found: dict[Part, set[Part]] = {}
+    for region in (*(each for zone in zones for each in zone.needs), *zones_of(design)):
+        if isinstance(region, Unit) and region not in every and len(found) < _MOST_REGIONS:
+            users = parts_under(*(each for each in design.with_optional if region in each.needs))
+            found |= {region: inside} if (inside := set(users).intersection(zones)) else {}
+    return found
 
 
 def _goes_down(tier: Tier, zone: Part, state: State | None) -> bool:
@@ -77,5 +101,5 @@ def _effect(losses: Losses, lost: list[LostCopies]) -> Cell:
         return Cell("✗ outage", "bad", f"in {journeys_named(down)}" if len(down) < len(design.roots) else "")
     notes = [f"{formats.duration(found.data_loss)} of data lost"] * bool(found.data_loss)
     notes += ["degraded"] * bool(found.degraded)
-    text = f"✓ back in {formats.duration(found.recovery)}" if found.recovery else "✓ no interruption"
+    text = f"✓ back in {formats.duration(found.recovery)}" if found.recovery else _UNNOTICED
     return Cell(text, "good", ", ".join(notes))

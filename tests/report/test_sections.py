@@ -5,10 +5,12 @@ from pathlib import Path
 
 import pytest
 from references.calculator import parsed, with_class
-from support import FLAGSHIP
+from support import FLAGSHIP, ROOT
 from support.documents import SMALL, document_of
 
 import specgen
+from specgen.engine.results import compile_all
+from specgen.report.figures.diagrams import diagrams
 from specgen.report.sections import assembly
 from specgen.report.view import Section
 
@@ -90,3 +92,14 @@ def test_open_questions_make_page_one_a_draft_with_no_tick(form):
     settled, draft = (document_of(spec + more).text(form) for more in ("", "open_questions: [Is <a> real?]"))
     assert "✓" in settled and "This is a draft" not in settled
     assert "✓" not in draft and "This is a draft" in draft and "<a> real" not in draft
+
+
+def test_page_one_tells_users_who_lose_the_service_from_those_who_wait():
+    text = document_of(ROOT / "examples/partitions.yaml").text("markdown")
+    assert "6.25% of users lose the service, and users wait 10 s for a recovery." in " ".join(text.split())
+    assert "measured by the count of requests" in text
+
+
+def test_a_weakest_cut_names_what_its_links_share():
+    (figure,), _ = diagrams(compile_all(specgen.load(ROOT / "examples/backbone.yaml"))["ring"])
+    assert figure.legend.endswith("The loss of 'duct' takes more than one of them.")

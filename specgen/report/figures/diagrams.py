@@ -4,6 +4,7 @@ First comes the whole or, with journeys, what they all need and then each of the
 figures only refer to follow.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -83,6 +84,9 @@ def _of_network(model: Model, builder: OutlineBuilder, network: Network, title: 
     if cut:
         names = labels.listed((block.members[each].name or "" for each in sorted(cut)), 8)
         legend += f" Its weakest cut, marked ×, is {names}."
+        shared = Counter(each.stated.name for n in sorted(cut) for each in network.members[n].needs)
+        if causes := [name for name, count in shared.items() if name and count > 1]:
+            legend += f" The loss of {labels.listed(causes, 4)} takes more than one of them."
     joins = (
         f"{links[n]} joins {nodes[first]} and {nodes[second]}"
         for n, (first, second) in enumerate(graph.links)

@@ -228,7 +228,11 @@ def _settings(spec: Spec) -> list[str]:
         None if hourly is None else f"An hour of downtime costs {formats.money(hourly, spec.currency)}.",
         *costs,
         f"Open questions: {len(spec.open_questions)}, under Warnings." if spec.open_questions else None,
-        *(f"{each}." for each in other_values("file", spec, *_WORDED_SPEC_KEYS, "open_questions")),
+        *(
+            f"{each}."
+            for each in other_values("file", spec, *_WORDED_SPEC_KEYS, "open_questions", "measured_by")
+        ),
+        "Downtime in a window is measured by the count of requests." * (spec.measured_by == "requests"),
         *(
             f"{labels_of(spec).short_title(each)}: {value}."
             for each in spec.architectures.values()

@@ -18,7 +18,8 @@ _NOTATION = "F and U are shares of time down, and C(a, b) counts the ways to cho
 _MAINTENANCE_LAST = "The blocks are derived without maintenance, which is added after them."
 _SIMPLIFIED_FIRST = (
     "This design is sampled. The blocks are derived for a simplified model, without maintenance and with "
-    "each group taken by itself, and the sampled figures follow them."
+    "each group taken by itself, and the sampled figures follow them. Those have four digits so that the "
+    "sums can be checked, but no more than two are significant."
 )
 
 

@@ -12,6 +12,7 @@ from specgen.report import tables
 from specgen.report.sections.subject import Subject
 from specgen.report.view import Section, Table, Tick
 from specgen.support import formats
+from specgen.support.messages import joined
 from specgen.wording import findings as prose
 
 _LEFT, _WIDTH, _TOP, _BOTTOM = 48.0, 520.0, 8.0, 158.0
@@ -117,7 +118,7 @@ def _chart(result: ArchitectureBacktest, start: int, noun: str) -> WindowChart |
     ]
     bands = [Tick(y(hours), f"{each}% stay below") for each, hours in reversed(limits.items()) if hours]
     above = {each: sum(hours > limit for hours in every) for each, limit in limits.items()}
-    counts = ", ".join(f"{count:,} above the {each}th" for each, count in above.items())
+    counts = joined(f"{count:,} above the {each}th" for each, count in above.items())
     alternative = f"Of {formats.counted(len(every), 'window')}, there were {counts} predicted percentile."
     return WindowChart(
         f"Real downtime in each {noun}, against the predicted band",

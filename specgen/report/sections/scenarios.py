@@ -72,13 +72,13 @@ def in_brief(analysis: Analysis) -> str | None:
     found = [each.consequences for each in judgement.scenarios.values()]
     recovery, lost = max(each.recovery for each in found), max(each.data_loss for each in found)
     impact = max(each.impact for each in judgement.scenarios.values())
-    facts = [f"{formats.share(impact)} of users are hit"] * bool(impact)
-    facts += [f"users wait {formats.duration(recovery)}"] * bool(recovery)
+    facts = [f"{formats.share(impact, 3)} of users lose the service"] * bool(impact)
+    facts += [f"users wait {formats.duration(recovery)} for a recovery"] * bool(recovery)
     facts += [f"{formats.duration(lost)} of data is lost"] * bool(lost)
     text = (
         "The scenario holds." if count == 1 else f"{'Both' if count == 2 else f'All {count}'} scenarios hold."
     )
-    return f"{text} At worst, {' and '.join(facts)}." if facts else text
+    return f"{text} At worst, {', and '.join(facts)}." if facts else text
 
 
 def _as_stated(spec: Spec, scenario: Scenario) -> str:

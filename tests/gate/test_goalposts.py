@@ -14,10 +14,13 @@ PARTS = {
     "zone": {"mtbf": "2y", "mttr": "4h"},
     "zone-b": {"mtbf": "2y", "mttr": "4h"},
     "front": {"mtbf": "1y", "mttr": "1h"},
+    "token": {"mtbf": "1000y", "mttr": "1s"},
 }
 INCIDENTS = {
     "deploy": {"rate": "2 per year", "duration": "20min"},
     "release": {"rate": "1 per year", "duration": "20min"},
+    "config": {"rate": "1.1 per year", "duration": "20min"},
+    "blip": {"rate": "0.001 per year", "duration": "20min"},
 }
 PATCH = {"of": ["db"], "every": "1mo", "takes": "20min"}
 
@@ -28,6 +31,14 @@ def design(*series, **more):
 
 def journeys(**bodies):
     return {"architectures": {"main": {"journeys": bodies}}}
+
+
+def tasks(**stated):
+    return {"maintenance": stated}
+
+
+def either(*members, **more):
+    return {"parallel": [{"series": each} for each in members]} | more
 
 
 def weighted(browse, **more):
@@ -65,6 +76,8 @@ def warnings(cli, write):
 STRICT, RISK = {"target": "99.9%"}, {"target": "99.9%", "max_miss_probability": "2%"}
 TWO = {"architectures": {"europe": "web", "america": "db"}}
 SPREAD = {"replicas": 2, "of": "web", "across": ["zone", "zone-b"]}
+RING = {"links": {"zone": ["web", "db"], "zone-b": ["db", "pay"], "front": ["pay", "web"]}}
+DEGRADING = journeys(a={"series": ["web"], "optional": "pay"}, b={"series": ["web"], "optional": "cache"})
 PAIR = {"replicas": 2, "of": "db", "failover": {"mode": "active-standby", "time": "4min"}}
 
 
@@ -92,6 +105,55 @@ PAIR = {"replicas": 2, "of": "db", "failover": {"mode": "active-standby", "time"
         (design("db", "pay"), design("dbx"), "'pay'"),
         (design("web", "pay"), design({"parallel": ["web", "front"]}), "'pay'"),
         (design("web", PAIR), design("web"), "'db'"),
+        (design("web", "deploy"), design("web", "blip"), "incident 'deploy'"),
+        (design("web", "pay"), design("web", "token"), "'pay'"),
+        (
+            design("deploy"),
+            design("deploy") | {"incidents": {"deploy": INCIDENTS["deploy"] | {"impact": "0%"}}},
+            "hardly at all; that leaves out up to 40 min",
+        ),
+        # Of 12.1 hours a year without 'pay', the share 1/4381 falls into an outage of 'db'.
+        (design(either(["web", "pay"], ["db"])), design(either(["web"], ["db"])), "leaves out 9.98 s"),
+        (design(either(["web", "deploy"], ["db"])), design(either(["web"], ["db"])), "incident 'deploy'"),
+        (
+            design(either(["web", "pay"], ["db", "pay"])),
+            design(either(["web", "pay"], ["db"])),
+            "'pay' in fewer places",
+        ),
+        (design(SPREAD), design({"replicas": 2, "of": "web"}), "'zone' and 'zone-b'"),
+        (design("web", depends_on=["zone", "pay"]), design(SPREAD), "'pay'"),
+        (
+            design(RING | {"connects": "all"}),
+            design(RING | {"connects": ["web", "db"]}),
+            "'pay' in fewer places",
+        ),
+        (design("db") | tasks(patch=PATCH), design("db") | tasks(idle=PATCH | {"takes": "1s"}), "'patch'"),
+        (
+            design("db") | tasks(patch=PATCH, upgrade=PATCH | {"every": "1y"}),
+            design("db") | tasks(patching=PATCH),
+            "'upgrade' no longer counts",
+        ),
+        (
+            design("db") | tasks(patch=PATCH),
+            design("db")
+            | tasks(patch=PATCH | {"takes": "1min"}, rest=PATCH | {"takes": "19min", "excluded": "told"}),
+            "excludes from its target grew from 0 s to 3.85 h",
+        ),
+        (
+            design(either(["db"], ["web"])) | tasks(patch=PATCH | {"of": ["db", "web"]}),
+            design(either(["dbx"], ["web"])) | tasks(patch=PATCH | {"of": ["web"]}),
+            "no longer goes through 'dbx'",
+        ),
+        (
+            design("pay", optional=["cache"]),
+            design("web", optional=["cache"]) | changed("cache", mttr="10h"),
+            "grew from 9.99 min to 9.99 h",
+        ),
+        (
+            DEGRADING,
+            DEGRADING | {"components": changed("pay", mtbf="1y")["components"] | {"cache": PARTS["db"]}},
+            "the degraded time of journey 'b' of 'main' grew from 10 min to 2 h",
+        ),
         (design("web", "pay"), design("web", optional=["pay"]), "'pay' only as optional"),
         (design(SPREAD, {"series": ["db"], "depends_on": "zone"}), design(SPREAD, "db"), "'zone'"),
         (
@@ -170,6 +232,19 @@ def test_a_loosened_scenario_is_also_put_to_the_new_design(warnings):
             design(SPREAD, optional=[{"series": ["cache", "zone"]}]),
         ),
         (weighted(1), weighted(2)),
+        (design("release", "config"), design("deploy")),
+        (design("web", "pay"), design("web", depends_on=["dbx"])),
+        (design("db", SPREAD), design("db", "dbx")),
+        (design("db", depends_on=["zone"]), design(either(["db", "zone"], ["dbx", "zone-b"]))),
+        (design(either(["web", "zone"], ["front", "zone-b"])), design(SPREAD)),
+        (
+            design(either(["web", "db"], ["front", "dbx"])),
+            design(either(["web"], ["front"]), either(["db"], ["dbx"])),
+        ),
+        (
+            design("web", "db") | tasks(patch=PATCH, reboot=PATCH | {"of": "web"}),
+            design("web", "db") | tasks(patch=PATCH | {"of": ["web", "db"]}),
+        ),
         (
             STRICT | {"architectures": {"old": "pay"}},
             STRICT | {"proposed": "new", "architectures": {"old": "pay", "new": "web"}},

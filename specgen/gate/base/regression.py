@@ -22,6 +22,7 @@ from specgen.gate.base.lookup import (
 from specgen.gate.base.loosening import loosened_risk, loosened_scenarios, lowered_targets
 from specgen.gate.base.pairing import renames
 from specgen.gate.base.revision import Unavailable
+from specgen.gate.base.successors import Succession
 from specgen.gate.base.uncounted import uncounted
 from specgen.gate.git import GitError
 from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict, times_over
@@ -152,7 +153,9 @@ def _comparison(
     yield from lowered_targets(old, new, verdict, base)
     yield from loosened_scenarios(old, new, former.architecture.name, verdict.architecture, base)
     yield from by_former_terms(former, model, journeys, present, base)
-    yield from uncounted(former, model, journeys, inputs, base, allowance)
+    yield from uncounted(
+        former, model, journeys, Succession(former.design, model.design), inputs, base, allowance
+    )
     yield from _journey_notes(verdict, base)
     for each in (verdict, *verdict.journeys):
         yield from _regression(old, new, each, base, allowance)

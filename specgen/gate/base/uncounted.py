@@ -2,7 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import chain
+from typing import NamedTuple
 
 from specgen.changes.inputs import Change
 from specgen.design.design import Design
@@ -12,10 +15,10 @@ from specgen.engine.journeys import in_journeys
 from specgen.engine.model import Model
 from specgen.engine.steady_state import added_downtime
 from specgen.engine.task_costs import excluded_downtime
-from specgen.gate.base.successors import Names, Succession, made_of
+from specgen.gate.base.successors import LEAST_OF_AN_EVENT, Names, Succession, made_of, stand_ins
 from specgen.gate.outcomes import Finding
 from specgen.spec.labels import journeys_named
-from specgen.spec.types import Figures, Incident, MaintenanceTask
+from specgen.spec.types import Figures, Incident
 from specgen.support import formats
 from specgen.support.messages import SpecError, listed, quoted
 from specgen.support.units import ON_TARGET_TOLERANCE
@@ -23,88 +26,110 @@ from specgen.support.units import ON_TARGET_TOLERANCE
 _SAMPLING_NOISE = 0.05  # of a time that is the difference between two sampled figures
 
 
+class _Gap(NamedTuple):
+    """Downtime that has stopped counting. The text can follow "since main,"."""
+
+    text: str
+    downtime: float
+
+
 def uncounted(
     former: Model,
     model: Model,
     journeys: Mapping[str, str],
+    whole: Succession,
     changes: Sequence[Change],
     base: str,
     allowance: float,
 ) -> Iterator[Finding]:
     """`journeys` gives the former name of each journey that is not new."""
-    whole, name = Succession(former.design, model.design), model.architecture.name
-    texts = [*_dropped_parts(former, model, journeys, whole), *_dropped_tasks(former, model, whole)]
+    name, location = model.architecture.name, model.architecture.location
+    parts, tasks = (
+        list(_dropped_parts(former, model, journeys, whole)),
+        list(_dropped_tasks(former, model, whole)),
+    )
+    texts = [f"{each.text} {formats.downtime(each.downtime)} of downtime a year" for each in (*parts, *tasks)]
     try:
         then, now = (excluded_downtime(each) for each in (former, model))
-        texts += _grown("the downtime that {} excludes from its target", former, model, then, now, allowance)
+        if _has_grown(former, model, then, now, allowance, sum(each.downtime for each in tasks)):
+            texts.append(_growth(f"the downtime that {quoted(name)} excludes from its target", then, now))
     except SpecError:
         text = f"the excluded maintenance of {quoted(name)} cannot be compared with that at {base}"
-        yield Finding("base", "notice", model.architecture.location, text, name)
+        yield Finding("base", "notice", location, text, name)
     if _may_degrade(model.design, changes):
-        then, now = (degraded_time(each).whole or 0.0 for each in (former, model))
-        texts += _grown("the degraded time of {}", former, model, then, now, allowance)
+        texts += _more_degraded(former, model, journeys, allowance)
     for text in texts:
-        yield Finding("lowered-target", "warning", model.architecture.location, f"since {base}, {text}", name)
+        yield Finding("lowered-target", "warning", location, f"since {base}, {text}", name)
+    for old, new in whole.replaced.items():
+        text = f"{quoted(name)} is taken to have {listed(sorted(new))} in the place of {listed(sorted(old))}"
+        yield Finding("base", "notice", location, f"since {base}, {text}", name)
+
+
+def _downtime_of(model: Model, names: Iterable[str]) -> dict[str, float]:
+    """Return the downtime that some components add to each journey, and under "" to the whole."""
+    components = map(model.spec.components.__getitem__, sorted(names))
+    after = model.what_if({each: Figures(0.0, math.inf, each.figures.mttr) for each in components})
+    before, without = ({"": each, **in_journeys(each)} for each in (model.top, after))
+    return {name: added_downtime(before[name].down, without[name].down) for name in before}
 
 
 def _dropped_parts(
     former: Model, model: Model, journeys: Mapping[str, str], whole: Succession
-) -> Iterator[str]:
+) -> Iterator[_Gap]:
     found: dict[Names, dict[str, str]] = defaultdict(dict)  # with the journeys that have dropped it
     for name, was in journeys.items():
-        for piece in Succession(former.design.of_journey(was), model.design.of_journey(name)).dropped():
+        for piece in Succession(former.design.of_journey(was), model.design.of_journey(name)).dropped:
             found[piece][name] = was
-    found |= {} if journeys else {piece: {} for piece in whole.dropped()}
+    found |= {} if journeys else {piece: {} for piece in whole.dropped}
     for piece, where in found.items():
-        components = [former.spec.components[name] for name in sorted(piece)]
-        after = former.what_if({each: Figures(0.0, math.inf, each.figures.mttr) for each in components})
-        before, without = in_journeys(former.top), in_journeys(after)
-        shares = former.design.shares
-        parts = [shares[was] * added_downtime(before[was].down, without[was].down) for was in where.values()]
-        if downtime := sum(parts) if where else added_downtime(former.top.down, after.down):
-            what = "incident " * isinstance(components[0], Incident) + listed(sorted(piece))
+        added, shares = _downtime_of(former, piece), former.design.shares
+        if downtime := sum(shares[was] * added[was] for was in where.values()) if where else added[""]:
+            what = "incident " * isinstance(former.spec.components[min(piece)], Incident) + listed(
+                sorted(piece)
+            )
             subject = " of ".join(filter(None, [journeys_named(where), quoted(model.architecture.name)]))
-            is_optional = made_of(*parts_under(*model.design.optional)) >= piece
-            yield (
-                f"{subject} {'counts' if is_optional else 'no longer counts'} {what}"
-                f"{' only as optional' if is_optional else ', and nothing has taken its place'}; that leaves "
-                f"out {formats.downtime(downtime)} of downtime a year"
-            )
+            roots = [model.design.journeys[name] for name in where] or [model.design.top]
+            if piece <= made_of(*parts_under(*roots)):
+                change = f"counts {what} in fewer places, or hardly at all; that leaves out up to"
+            elif piece <= made_of(*parts_under(*model.design.optional)):
+                change = f"counts {what} only as optional; that leaves out"
+            else:
+                change = f"no longer counts {what}, and nothing has taken its place; that leaves out"
+            yield _Gap(f"{subject} {change}", downtime)
 
 
-def _covered(design: Design, task: MaintenanceTask) -> Names:
-    return made_of(*(part for parts in design.timetables[task].parts.values() for part in parts))
+def _tasks_by_part(design: Design) -> dict[str, dict[Names, float]]:
+    """For each component, return the tasks that count, with the share of time that they take a copy out."""
+    found: dict[str, dict[Names, float]] = defaultdict(dict)
+    for task in design.counted_tasks:
+        for name in sorted(made_of(*chain(*design.timetables[task].parts.values()))):
+            found[name][frozenset([task.name])] = task.takes.value / task.every.value
+    return found
 
 
-def _dropped_tasks(former: Model, model: Model, whole: Succession) -> Iterator[str]:
-    """A task is replaced by new ones that go through all that it did, as far as that is still there."""
-    then = {task.name: _covered(former.design, task) for task in former.design.counted_tasks}
-    now = {task.name: _covered(model.design, task) for task in model.design.counted_tasks}
-    for name, covered in then.items():
-        wanted = whole.now_named(covered)
-        heirs = [
-            each for other, each in now.items() if other == name or (other not in then and each & wanted)
-        ]
+def _dropped_tasks(former: Model, model: Model, whole: Succession) -> Iterator[_Gap]:
+    """Each part that is still there, or has been replaced, must have a task for each one that it had."""
+    now, kept = _tasks_by_part(model.design), set[Names]()
+    missed: dict[Names, set[str]] = {frozenset([task.name]): set() for task in former.design.counted_tasks}
+    for part, tasks in _tasks_by_part(former.design).items():
         # What has replaced a part may be a block of several, and then a task for one of them will do.
-        missed = {
-            new
-            for old in covered
-            if not any(each & whole.now_named([old]) for each in heirs)
-            for new in whole.now_named([old])
-        }
-        if heirs and not missed:
+        heirs = whole.now_named([part])
+        present = {task: share for heir in sorted(heirs) for task, share in now[heir].items()}
+        kept.update(pairs := stand_ins(tasks, present, LEAST_OF_AN_EVENT))
+        for task in tasks.keys() - pairs.keys():
+            missed[task] |= heirs
+    for names, parts in missed.items():
+        if names in kept and not parts:
             continue
-        if downtime := added_downtime(former.top.down, former.without_tasks({name}).down):
-            task, subject = model.spec.maintenance.get(name), quoted(model.architecture.name)
+        if downtime := added_downtime(former.top.down, former.without_tasks(names).down):
+            stated, subject = model.spec.maintenance.get(min(names)), quoted(model.architecture.name)
             change = f"no longer counts for {subject}, and no other task has taken its place"
-            if heirs:
-                change = f"no longer goes through {listed(sorted(missed))} in {subject}"
-            elif task and task.excluded is not None:
+            if names in kept:
+                change = f"no longer goes through {listed(sorted(parts))} in {subject}"
+            elif stated and stated.excluded is not None:
                 change = f"has been excluded from the target of {subject}"
-            yield (
-                f"maintenance task {quoted(name)} {change}; that leaves out {'up to ' * bool(heirs)}"
-                f"{formats.downtime(downtime)} of downtime a year"
-            )
+            text = f"maintenance task {quoted(min(names))} {change}; that leaves out"
+            yield _Gap(text + " up to" * (names in kept), downtime)
 
 
 def _may_degrade(design: Design, changes: Sequence[Change]) -> bool:
@@ -116,17 +141,35 @@ def _may_degrade(design: Design, changes: Sequence[Change]) -> bool:
     )
 
 
-def _grown(
-    what: str, former: Model, model: Model, then: float, now: float, allowance: float
+def _more_degraded(
+    former: Model, model: Model, journeys: Mapping[str, str], allowance: float
 ) -> Iterator[str]:
-    """Speak of a time that no target judges if it has grown, unless it only grew out of counted downtime."""
+    """Each journey is compared with its own past, so that weights neither hide a growth nor fake one."""
+    before, after = ({"": each.whole, **each.journeys} for each in map(degraded_time, (former, model)))
+    # While a part that the optional ones need too had the service down, that did not count as degraded.
+    shared = made_of(*parts_under(*model.design.optional)) & made_of(*former.design.parts)
+    masked = cache(lambda: _downtime_of(former, shared) if shared else defaultdict(float))
+    for name, was in (journeys or {"": ""}).items():
+        old, new = former.journeys.get(was, former), model.journeys.get(name, model)
+        figures = old, new, before[was] or 0.0, after[name] or 0.0, allowance
+        if _has_grown(*figures, 0.0) and _has_grown(*figures, masked()[was]):
+            subject = " of ".join(
+                filter(None, [name and journeys_named([name]), quoted(model.architecture.name)])
+            )
+            yield _growth(f"the degraded time of {subject}", *figures[2:4])
+
+
+def _has_grown(former: Model, model: Model, then: float, now: float, allowance: float, moved: float) -> bool:
+    """Whether a time that no target judges has grown. Up to `moved` of it may have been downtime before."""
     is_sampled = isinstance(then, formats.Rough) or isinstance(now, formats.Rough)
-    room = (
-        then * (allowance + (_SAMPLING_NOISE if is_sampled else 0.0))
-        + (former.top.down + then) * ON_TARGET_TOLERANCE
+    room = then * (allowance + _SAMPLING_NOISE * is_sampled) + (former.top.down + then) * ON_TARGET_TOLERANCE
+    # Such a time passes only while the service is up, so it grows a little with every improvement.
+    saved = max(0.0, former.top.down - model.top.down)
+    return now - then - min(saved, moved + saved * now / (model.top.up or 1.0)) > room
+
+
+def _growth(what: str, then: float, now: float) -> str:
+    return (
+        f"{what} grew from {formats.downtime(then)} to {formats.downtime(now)} a year, which would be a "
+        "regression if it counted"
     )
-    if now - then - max(0.0, former.top.down - model.top.down) > room:
-        yield (
-            f"{what.format(quoted(model.architecture.name))} grew from {formats.downtime(then)} to "
-            f"{formats.downtime(now)} a year, which would be a regression if it counted"
-        )

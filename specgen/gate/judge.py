@@ -75,7 +75,7 @@ def _examine(policy: Policy, candidate: Candidate) -> Outcome:
         return outcome
     from specgen.gate.base.regression import against_base
 
-    return against_base(outcome, candidate.names, spec, models, policy.base, policy.max_regression)
+    return against_base(outcome, candidate.names, spec, models, policy)
 
 
 def _catalogue(path: str, catalogue: Catalogue) -> Outcome:

@@ -63,10 +63,11 @@ def warnings(cli, write):
         )
         return write(json.dumps(spec))
 
-    def of(before, after):
+    def of(before, after, *options):
         save(before)
         commit()
-        found = json.loads(cli("check", save(after), "--base", "HEAD", "--format", "json").out)["findings"]
+        run = cli("check", save(after), "--base", "HEAD", "--format", "json", *options)
+        found = json.loads(run.out)["findings"]
         assert not [each for each in found if each["level"] in ("error", "crash")]
         return [each["message"] for each in found if each["level"] == "warning" and each["rule"] != "spec"]
 
@@ -76,6 +77,7 @@ def warnings(cli, write):
 STRICT, RISK = {"target": "99.9%"}, {"target": "99.9%", "max_miss_probability": "2%"}
 TWO = {"architectures": {"europe": "web", "america": "db"}}
 SPREAD = {"replicas": 2, "of": "web", "across": ["zone", "zone-b"]}
+FEW_HIT = {"scenarios": {"s": {"lose": "pay", "max_impact": "10%"}}}
 RING = {"links": {"zone": ["web", "db"], "zone-b": ["db", "pay"], "front": ["pay", "web"]}}
 DEGRADING = journeys(a={"series": ["web"], "optional": "pay"}, b={"series": ["web"], "optional": "cache"})
 PAIR = {"replicas": 2, "of": "db", "failover": {"mode": "active-standby", "time": "4min"}}
@@ -94,6 +96,13 @@ PAIR = {"replicas": 2, "of": "db", "failover": {"mode": "active-standby", "time"
         ),
         (TWO, TWO | {"proposed": "europe"} | changed("db", mttr="200h"), "judged 'america'"),
         (TWO, TWO | {"proposed": "europe"} | changed("db", mttr="3h"), "'america' grew"),
+        (TWO, {"proposed": "europe", "architectures": {"europe": "web", "us": "pay"}}, "judged 'america'"),
+        (
+            design("web", "pay"),
+            weighted(100) | changed("pay", mtbf="15d"),
+            "grew to 25.3 h a year, from 13.1 h",
+        ),
+        (weighted(1) | FEW_HIT, weighted(100) | FEW_HIT, "by those terms scenario 's' does not hold"),
         (
             design("web", "deploy"),
             design("web"),
@@ -203,6 +212,33 @@ def test_a_moved_goalpost_draws_one_warning(warnings, before, after, words):
     assert words in found
 
 
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (weighted(1), weighted(100)),
+        (TWO, TWO | {"proposed": "europe"} | changed("db", mttr="20h")),
+    ],
+)
+def test_the_target_of_the_command_line_is_among_the_terms(warnings, before, after):
+    (found,) = warnings(before, after, "--target=99.9%", "--max-regression=5000%")
+    assert "below the --target of 99.9%" in found
+
+
+def test_a_scenario_follows_what_it_loses_to_its_successor(warnings):
+    scenarios = {"proposed": "main", "scenarios": {"s": {"lose_one_of": [{"web": 1}, {"db": 1}]}}}
+    before, after = design(SPREAD, PAIR) | scenarios, design(SPREAD, "dbx") | scenarios
+    after["architectures"]["old"] = before["architectures"]["main"]
+    assert "by those terms scenario 's' does not hold" in warnings(before, after)[1]
+
+
+def test_a_design_that_was_only_listed_is_compared_with_the_proposal_that_has_gone(cli, write):
+    common = {"target": "99%", "components": PARTS}
+    write(json.dumps(common | TWO | {"proposed": "europe"}))
+    commit()
+    run = cli("check", write(json.dumps(common | {"architectures": {"america": "db"}})), "--base", "HEAD")
+    assert (run.status, "grew to 2 h a year, from 60 min for 'europe'" in run.out) == (1, True)
+
+
 def test_a_loosened_scenario_is_also_put_to_the_new_design(warnings):
     before = design(PAIR) | {"scenarios": {"s": {"lose": {"db": 1}, "rto": "1min"}}}
     after = design(PAIR) | {"scenarios": {"s": {"lose": {"db": 1}, "rto": "5min"}}}
@@ -250,6 +286,14 @@ def test_a_loosened_scenario_is_also_put_to_the_new_design(warnings):
             STRICT | {"proposed": "new", "architectures": {"old": "pay", "new": "web"}},
         ),
         (TWO, TWO | {"proposed": "europe"}),
+        (
+            design(PAIR) | {"scenarios": {"s": {"lose": {"db": 1}}}},
+            design(PAIR | {"of": "dbx"}) | {"scenarios": {"s": {"lose": {"dbx": 1}}}},
+        ),
+        (
+            TWO | {"scenarios": {"s": {"lose": "web"}}},
+            TWO | {"scenarios": {"s": {"lose": "web", "architectures": "europe"}}},
+        ),
         (
             design(SPREAD) | {"scenarios": {"a": {"lose": "zone"}, "b": {"lose": "zone-b"}}},
             design(SPREAD) | {"scenarios": {"s": {"lose_one_of": ["zone", "zone-b"]}}},

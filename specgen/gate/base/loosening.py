@@ -1,7 +1,7 @@
 """Warns where a spec asks less of a design than it did at the base, because a regression can hide there."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from specgen.gate.outcomes import Finding, Verdict
@@ -43,10 +43,10 @@ def loosened_risk(old: Spec, new: Spec, base: str) -> Iterator[Finding]:
         yield Finding("lowered-target", "warning", Location(new.path), text)
 
 
-def loosened_scenarios(old: Spec, new: Spec, then: str, now: str, base: str) -> Iterator[Finding]:
-    """`then` and `now` name the architecture. A scenario that another one covers is not loosened."""
+def loosened_scenarios(old: Mapping[str, Scenario], new: Spec, now: str, base: str) -> Iterator[Finding]:
+    """`now` names the architecture. A scenario that another one covers is not loosened."""
     present = new.scenarios_of(now)
-    for name, former in old.scenarios_of(then).items():
+    for name, former in old.items():
         if all(any(_covers(other, case) for other in present.values()) for case in _cases(former)):
             continue
         scenario = new.scenarios.get(name)

@@ -3,13 +3,14 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
-from specgen.changes.difference import changes_affecting, growth_text
 from specgen.changes.inputs import Change, changes
 from specgen.design.design import resolve
 from specgen.engine.methods import by_one_method, solve
 from specgen.engine.model import Model
-from specgen.gate.base.former_terms import by_former_terms
+from specgen.gate.base.former_terms import by_former_terms, former_scenarios
+from specgen.gate.base.growth import baseline_of, regression
 from specgen.gate.base.lookup import (
     FormerFile,
     FormerSpec,
@@ -25,15 +26,12 @@ from specgen.gate.base.revision import Unavailable
 from specgen.gate.base.successors import Succession
 from specgen.gate.base.uncounted import uncounted
 from specgen.gate.git import GitError
-from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict, times_over
+from specgen.gate.judge import Policy
+from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict
 from specgen.gate.repository import path_in_repository
 from specgen.gate.verdicts import verdict_on
 from specgen.spec.types import Member, Spec
-from specgen.support import formats
 from specgen.support.messages import Location, SpecError, listed, quoted
-from specgen.support.units import ON_TARGET_TOLERANCE
-
-_CHANGES_SHOWN = 3
 
 
 def against_base(
@@ -41,11 +39,10 @@ def against_base(
     names: Sequence[str],
     spec: Spec,
     models: Mapping[str, Model],
-    base: str,
-    allowance: float,
+    policy: Policy,
 ) -> Outcome:
     """Add the comparison with the base. Skipping it is at least a warning, unless the spec is truly new."""
-    found, verdicts = list(outcome.findings), outcome.verdicts
+    found, verdicts, base = list(outcome.findings), outcome.verdicts, str(policy.base)
     is_compared, changed = False, list[Change]()
 
     def seems_new() -> bool:
@@ -70,8 +67,8 @@ def against_base(
                     found += loosened_risk(former.spec, spec, base)
                     for verdict in (each for each in compared if each.baseline):
                         pair = baselines[verdict.architecture], models[verdict.architecture]
-                        found += _comparison(*pair, verdict, inputs, outcome.findings, base, allowance)
-                    found += _out_of_sight(former.spec, spec, base, allowance)
+                        found += _comparison(*pair, verdict, inputs, outcome.findings, policy)
+                    found += _out_of_sight(former.spec, spec, baselines, policy)
                     verdicts = tuple(map(_with_strictest, verdicts, compared))
                     found += _moved_architectures(former.spec, spec, base)
                     is_compared = True
@@ -112,7 +109,6 @@ def _reporting_problems(found: list[Finding], path: str, base: str) -> Iterator[
 def _with_baselines(new: Model, verdict: Verdict, baselines: Mapping[str, Model]) -> Verdict:
     if not (former := baselines.get(verdict.architecture)):
         return verdict
-    name = former.architecture.name
     then, now = former.architecture.journey_bodies, new.architecture.journey_bodies
     removed = {journey: body for journey, body in then.items() if journey not in now}
     added = {journey: body for journey, body in now.items() if journey not in then}
@@ -121,14 +117,12 @@ def _with_baselines(new: Model, verdict: Verdict, baselines: Mapping[str, Model]
     )
     former, new = by_one_method(former, new)
 
-    def baseline(old: Model, judged: Model, journey: str | None) -> Baseline:
-        return Baseline(name, old.top.down, journey, judged.top.down, judged.noise_against(old))
-
     found: dict[str | None, Baseline] = {
-        journey: baseline(former.journeys[was], new.journeys[journey], was) for journey, was in pairs.items()
+        journey: baseline_of(former.journeys[was], new.journeys[journey], was)
+        for journey, was in pairs.items()
     }
     journeys = tuple(each._replace(baseline=found.get(each.journey)) for each in verdict.journeys)
-    return verdict._replace(baseline=baseline(former, new, None), journeys=journeys)
+    return verdict._replace(baseline=baseline_of(former, new), journeys=journeys)
 
 
 def _with_strictest(verdict: Verdict, other: Verdict) -> Verdict:
@@ -145,20 +139,20 @@ def _comparison(
     verdict: Verdict,
     inputs: Sequence[Change],
     present: Sequence[Finding],
-    base: str,
-    allowance: float,
+    policy: Policy,
 ) -> Iterator[Finding]:
     """The verdict must have its baselines. `present` has the findings by the spec's own terms."""
-    old, new, journeys = former.spec, model.spec, _former_names(verdict)
-    yield from lowered_targets(old, new, verdict, base)
-    yield from loosened_scenarios(old, new, former.architecture.name, verdict.architecture, base)
-    yield from by_former_terms(former, model, journeys, present, base)
-    yield from uncounted(
-        former, model, journeys, Succession(former.design, model.design), inputs, base, allowance
-    )
-    yield from _journey_notes(verdict, base)
-    for each in (verdict, *verdict.journeys):
-        yield from _regression(old, new, each, base, allowance)
+    old, new, journeys, base = former.spec, model.spec, _former_names(verdict), str(policy.base)
+    grown = [each for one in (verdict, *verdict.journeys) for each in regression(old, new, one, policy)]
+    if inputs:
+        succession = Succession(former.design, model.design)
+        scenarios = former_scenarios(former.design, model.design, succession)
+        yield from lowered_targets(old, new, verdict, base)
+        yield from loosened_scenarios(scenarios, new, verdict.architecture, base)
+        yield from by_former_terms(former, model, journeys, scenarios, [*present, *grown], policy)
+        yield from uncounted(former, model, journeys, succession, inputs, base, policy.max_regression)
+        yield from _journey_notes(verdict, base)
+    yield from grown
 
 
 def _former_names(verdict: Verdict) -> dict[str, str]:
@@ -170,27 +164,31 @@ def _former_names(verdict: Verdict) -> dict[str, str]:
     }
 
 
-def _out_of_sight(old: Spec, new: Spec, base: str, allowance: float) -> Iterator[Finding]:
+def _out_of_sight(old: Spec, new: Spec, baselines: Mapping[str, Model], policy: Policy) -> Iterator[Finding]:
     """Warn of a design that the gate has stopped judging, if the change would have made it fail."""
-    for name in (each for each in _judged(old) if each in new.architectures and not new.is_judged(each)):
-        former, model = (solve(resolve(spec, spec.architectures[name])) for spec in (old, new))
+    compared = {each.architecture.name for each in baselines.values()}
+    gone = [name for name in _judged(old) if name not in new.architectures and name not in compared]
+    added = [name for name in new.architectures if name not in old.architectures]
+    pairs = {name: name for name in _judged(old) if name in new.architectures}
+    pairs |= renames(old, _bodies(old, gone), new, _bodies(new, [n for n in added if not new.is_judged(n)]))
+    for name, was in (each for each in pairs.items() if not new.is_judged(each[0])):
+        then, now = old.architectures[was], new.architectures[name]
+        now = replace(now, target=now.target or then.target)
+        former, model = solve(resolve(old, then)), solve(resolve(new, now))
         before, after = list[Finding](), list[Finding]()
-        verdict_on(former, None, before)
-        if verdict := verdict_on(model, model.architecture.target or former.architecture.target, after):
+        verdict_on(former, policy.floor, before)
+        if verdict := verdict_on(model, policy.floor, after):
             verdict = _with_baselines(model, verdict, {name: former})
-            after += [
-                each
-                for one in (verdict, *verdict.journeys)
-                for each in _regression(old, new, one, base, allowance)
-            ]
-            after += list(by_former_terms(former, model, _former_names(verdict), after, base))
+            after += [e for one in (verdict, *verdict.journeys) for e in regression(old, new, one, policy)]
+            scenarios = former_scenarios(former.design, model.design, Succession(former.design, model.design))
+            after += list(by_former_terms(former, model, _former_names(verdict), scenarios, after, policy))
         # A design that failed already may be what the new proposal is to replace.
         known = {(each.rule, each.journey, each.scenario) for each in before}
         failures = [each for each in after if each.level == "failure" or each.rule == "lowered-target"]
         if new_ones := [each for each in failures if (each.rule, each.journey, each.scenario) not in known]:
             text = (
-                f"at {base} the gate judged {quoted(name)}, which the new 'proposed' leaves out, and it "
-                f"would now fail: {new_ones[0].text}"
+                f"at {policy.base} the gate judged {quoted(was)}, which the new 'proposed' leaves out, and "
+                f"it would now fail: {new_ones[0].text}"
             )
             yield Finding("proposal", "warning", model.architecture.location, text)
 
@@ -228,21 +226,24 @@ def _judged(spec: Spec) -> list[str]:
     return list(filter(spec.is_judged, spec.architectures))
 
 
+def _bodies(spec: Spec, names: Sequence[str]) -> dict[str, Member]:
+    return {name: spec.architectures[name].body for name in names}
+
+
 def _baselines(old: Spec, new: Spec) -> dict[str, Model]:
     """Map each judged architecture to the architecture at the base that it replaces."""
 
     def measured(name: str) -> Model:
         return solve(resolve(old, old.architectures[name]))
 
-    def only_in(spec: Spec, other: Spec) -> dict[str, Member]:
-        return {
-            name: spec.architectures[name].body for name in _judged(spec) if name not in other.architectures
-        }
-
     if old.proposed is not None and new.proposed is not None:
         return {new.proposed: measured(old.proposed)}
     pairs = {name: name for name in _judged(new) if name in old.architectures}
-    pairs |= renames(old, only_in(old, new), new, only_in(new, old))
+    gone = [name for name in _judged(old) if name not in new.architectures]
+    # A design that was only listed at the base is as new to the gate as one that has been added.
+    added = [name for name in _judged(new) if name not in old.architectures]
+    added = added or [name for name in _judged(new) if not old.is_judged(name)]
+    pairs |= renames(old, _bodies(old, gone), new, _bodies(new, added))
     if new.proposed is not None and not pairs:
         # A new proposal may be no worse than the worst design that the gate passed before.
         return {new.proposed: max(map(measured, _judged(old)), key=lambda each: each.top.down)}
@@ -270,29 +271,3 @@ def _notes(former: FormerSpec, new: Spec, baselines: Mapping[str, Model], base: 
             yield Finding("base", "notice", new.architectures[name].location, text, name)
     if dropped := [name for name in _judged(old) if name not in former_names.values()]:
         yield Finding("base", "notice", top, f"the gate judged {listed(dropped)} at {base}, but not now")
-
-
-def _regression(old: Spec, new: Spec, verdict: Verdict, base: str, allowance: float) -> Iterator[Finding]:
-    if not (baseline := verdict.baseline):
-        return
-    name, now, then = verdict.architecture, baseline.now, baseline.unavailability
-    if now <= then * (1 + allowance) * (1 + ON_TARGET_TOLERANCE) + baseline.noise:
-        if baseline.noise and then and now + baseline.noise > then * (1 + allowance):
-            text = (
-                f"{verdict.subject} shows no regression since {base}, but both sides are sampled, so a "
-                f"change of less than {formats.share(baseline.noise / then)} in its downtime could not have "
-                "been seen"
-            )
-            yield verdict.finding("base", "notice", text)
-        return
-    former = verdict._replace(architecture=baseline.architecture, journey=baseline.journey)
-    whose = "" if former.key == verdict.key else f" for {former.subject}"
-    text = (
-        f"the downtime of {verdict.subject} grew to {formats.downtime(now)} a year, from "
-        f"{formats.downtime(then)}{whose} at {base} ({growth_text(then, now, allowance)}); "
-        f"--max-regression allows {formats.share(allowance, 9)}"
-    )
-    if not whose and (inputs := changes_affecting(old, new, name, verdict.journey)):
-        more = f" and {len(inputs) - _CHANGES_SHOWN} more" if len(inputs) > _CHANGES_SHOWN else ""
-        text += f"; changed: {', '.join(map(str, inputs[:_CHANGES_SHOWN]))}{more}"
-    yield verdict.finding("regression", "failure", text, times_over(now, then * (1 + allowance)))

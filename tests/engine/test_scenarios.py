@@ -333,6 +333,8 @@ SHARED_OUT = "{replicas: 4, of: %s, across: [x, y], failover: {mode: active-acti
         ),
         (SHARED_OUT % "a", "{lose: {a: 1}, rto: 1min, max_impact: 25%}", 0.25, True),
         (SHARED_OUT % "a", "{lose: {a: 1}, rto: 2min}", 0, True),
+        # The incident leaves the copies up for most users, so the count still takes two of them.
+        ("{replicas: 3, need: 2, of: a, across: [bug]}", "{lose: {bug: 1, a: 2}, max_impact: 20%}", 1, False),
         (f"{{series: [{SHARED_OUT % 'a'}, {SHARED_OUT % 'b'}]}}", "{lose: x, rto: 1min}", 0.75, False),
         (f"{{replicas: 2, of: {SHARED_OUT % 'a'}}}", "{lose: x, rto: 1min}", 0.25, False),
         (SHARED_OUT.replace("active-active", "leader") % "a", "{lose: {a: 1}, rto: 1min}", 1, False),
@@ -347,6 +349,7 @@ def test_the_share_of_users_that_a_scenario_hits(body, scenario, impact, holds):
 STORE = "{name: store, replicas: 2, of: a, across: [y, x], failover: {mode: active-standby, time: 1min%s}}"
 NO_LAG = ", failover: {mode: cluster, time: 1s, replication_lag: 0s}"
 LAGGING, FRONT = STORE % ", replication_lag: 2h", "{replicas: 2, of: b, across: [y, x]%s}"
+LOCAL = LAGGING.replace("across: [y, x], ", "")
 
 
 @pytest.mark.parametrize(
@@ -354,7 +357,23 @@ LAGGING, FRONT = STORE % ", replication_lag: 2h", "{replicas: 2, of: b, across: 
     [
         (LAGGING, "{lose: x, rpo: 1min}", "would not hold if it lost 'y'"),
         (LAGGING, "{lose: x, rpo: 2h}", None),
-        (LAGGING, "{lose: x, rpo: 1min}, other: {lose: y}", None),
+        (LAGGING, "{lose: x, rpo: 1min}, other: {lose: y, rpo: 2h}", None),
+        (LAGGING, "{lose: x, rpo: 1min}, other: {lose: y}", "would not hold if it lost 'y'"),
+        (
+            LAGGING.replace("[y, x]", "[{series: [y, b]}, {series: [x, c]}]"),
+            "{lose: c, rpo: 1min}",
+            "would not hold if it lost 'b'",
+        ),
+        (
+            "{replicas: 3, of: a, across: [x, y, z]}, other: {replicas: 2, of: a}",
+            "{lose_one_of: [x, y, z], lose: {a: 1}}",
+            "architecture 'other' has nothing that its 'lose_one_of' lists",
+        ),
+        (
+            f"{{series: [{FRONT % NO_LAG}, {{replicas: 2, across: [y, x], of: {LOCAL}}}]}}",
+            "{lose: y, rpo: 0s}",
+            "takes a whole member of",
+        ),
         (FRONT % "", "{lose: y, rpo: 0s}", "reaches no group with a 'failover'"),
         (f"{{series: [{FRONT % ''}, {LAGGING}]}}", "{lose: y, rpo: 2h}", None),
         (

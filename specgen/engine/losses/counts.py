@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from specgen.design.parts import Part, Scope
 from specgen.engine.losses.consequences import Losses
+from specgen.engine.losses.users import User
 from specgen.engine.losses.walk import Affected, LostCopies
 from specgen.spec.types import Loss
 
@@ -56,7 +57,7 @@ class _Pools:
 
     def __init__(self, losses: Losses, lost: Way, parts: Sequence[Part], reached: Affected) -> None:
         self._design, self._lost, self._parts, self._reached = losses.design, lost, parts, reached
-        self._walk = losses.walk(lost)
+        self._walk = losses.walk(lost, User(is_lucky=True))  # a copy is up while it serves anybody
         self._scopes = dict.fromkeys(scope for part in parts for scope in part.scope.nest)
 
     def inside(self, scope: Scope, copy: int) -> _Pool:

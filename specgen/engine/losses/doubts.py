@@ -36,6 +36,13 @@ def _doubts(design: Design, outcome: ScenarioOutcome) -> Iterator[tuple[Location
             ),
         )
         return
+    choices = [each.name for each in outcome.scenario.lose_one_of]
+    if choices and design.named.keys().isdisjoint(choices):
+        text = (
+            f"proves less than it says, because {architecture} has nothing that its 'lose_one_of' lists; "
+            "list what the design stands in, or give the scenario 'architectures' without this one"
+        )
+        yield None, text
     if not outcome.is_exhaustive:
         yield (
             None,
@@ -85,6 +92,15 @@ def _unknown_lags(
             )
             yield None, text
             return
+    for group in (each for each in found.spares_left if found.switches and not each.failover):
+        inside = (each for each in design.spec.walk(*group.members) if isinstance(each, Block))
+        if any(each.failover and each.failover.replication_lag for each in inside):
+            text = (
+                f"has an 'rpo', but in {architecture} it takes a whole member of {labels.short_name(group)}, "
+                "which has no 'failover', so no data counts as lost with that member; give the group a "
+                "'failover' with a 'replication_lag'"
+            )
+            yield None, text
     if not found.switches and not any(group.failover for group in found.spares_left):
         yield (
             None,
@@ -97,12 +113,24 @@ def _unknown_lags(
 
 
 def _worse_places(design: Design, scenario: Scenario) -> Iterator[tuple[Loss, list[str]]]:
-    """Yield each lost place, with the others of its `across` lists for which the scenario would not hold."""
+    """Yield each lost place, with the others of its `across` lists for which the scenario would not hold.
+
+    What the places are made of or depend on, such as the regions of zones, is matched by its position.
+    """
     spec = design.spec
     blocks = spec.walk(*(each.body for each in spec.architectures.values()))
-    lists = [[place.name or "" for place in each.across] for each in blocks if isinstance(each, Block)]
+    lists = [
+        [each.name or "" for each in alike]
+        for block in blocks
+        if isinstance(block, Block)
+        for alike in zip(*map(spec.walk, block.across), strict=False)
+    ]
+    # Another scenario speaks for a place only if it has limits of its own for all that this one limits.
     stated = {
-        _names(case) for each in spec.scenarios_of(design.architecture.name).values() for case in _cases(each)
+        _names(case)
+        for each in spec.scenarios_of(design.architecture.name).values()
+        if (scenario.rto is None or each.rto is not None) and (scenario.rpo is None or each.rpo is not None)
+        for case in _cases(each)
     }
     losses = None
     for case in _cases(scenario):

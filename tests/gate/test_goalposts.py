@@ -268,6 +268,7 @@ def test_a_loosened_scenario_is_also_put_to_the_new_design(warnings):
             design(SPREAD, optional=[{"series": ["cache", "zone"]}]),
         ),
         (weighted(1), weighted(2)),
+        (journeys(a="db", b="db"), journeys(a="db", b="dbx")),
         (design("release", "config"), design("deploy")),
         (design("web", "pay"), design("web", depends_on=["dbx"])),
         (design("db", SPREAD), design("db", "dbx")),

@@ -151,7 +151,8 @@ class Succession:
     def __init__(self, former: Design, present: Design) -> None:
         self._then, self._now = then, now = _Side(former), _Side(present)
         # What is now optional is still there, so nothing has taken its place.
-        self._optional = frozenset(name for name in then.needed.keys() - now.needed if name in present.named)
+        optional = (each for part in parts_under(present.top) for each in part.optional)
+        self._optional = made_of(*parts_under(*optional)) - now.needed.keys()
         self.successors: dict[str, Names] = {}
         self.replaced: dict[Names, Names] = {}  # the pieces that have a stand-in with other figures
         self.dropped: dict[Names, None] = {}  # the pieces that have stopped counting, with no stand-in

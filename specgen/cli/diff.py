@@ -118,8 +118,18 @@ def _row(label: str, effect: BeforeAndAfter) -> list[str]:
         cell(lambda side: formats.nines(side.unavailability)),
         cell(lambda side: formats.downtime(side.unavailability, side.target)),
         change,
-        cell(lambda side: formats.against_target(side.unavailability, side.target, side.too_risky)),
+        cell(_verdict),
     ]
+
+
+def _verdict(side: Side) -> str:
+    """A design that meets its own target can still fail the gate."""
+    facts = [formats.against_target(side.unavailability, side.target, side.too_risky)]
+    if missed := sum(each.meets_target is False or each.too_risky for each in side.journeys.values()):
+        facts.append(f"MISSES in {formats.counted(missed, 'journey')}")
+    if broken := sum(not each.holds for each in side.scenarios.values()):
+        facts.append(f"FAILS {formats.counted(broken, 'scenario')}")
+    return ", ".join(facts)
 
 
 def _change(old: Side, new: Side, noise: float) -> str:

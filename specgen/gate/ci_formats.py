@@ -95,18 +95,20 @@ def as_junit(run: Run) -> str:
 
     suites = [(outcome.path, list(_cases(outcome))) for outcome in run.specs]
     if run.other_findings:
-        suites.append(("specgen", [("search", list(run.other_findings), "")]))
+        suites.append(("specgen", [("search", list(run.other_findings), "", True)]))
     root = Element("testsuites", name=f"specgen {run.command}")
     class_names = _class_names([path for path, _ in suites])
     for (path, cases), class_name in zip(suites, class_names, strict=True):
         suite = SubElement(root, "testsuite", name=printable(path))
-        for name, findings, result in cases:
+        for name, findings, result, is_tested in cases:
             # GitLab shows `classname` and the body, and neither the suite's name nor the `message`.
             case = SubElement(suite, "testcase", classname=class_name, name=printable(name), time="0")
             if faults := [finding for finding in findings if finding.status != "passed"]:
                 tag = "failure" if worst(faults) == "failed" else "error"
                 fault = SubElement(case, tag, type=faults[0].rule, message=printable(faults[0].text))
                 fault.text = "\n".join(map(str, faults))
+            elif not is_tested:
+                SubElement(case, "skipped")
             remarks = [str(finding) for finding in findings if finding.status == "passed"]
             if output := "\n".join(filter(None, [printable(result), *remarks])):
                 SubElement(case, "system-out").text = output
@@ -134,15 +136,15 @@ def _class_names(paths: Sequence[str]) -> Iterator[str]:
         yield name
 
 
-def _cases(outcome: Outcome) -> Iterator[tuple[str, Sequence[Finding], str]]:
+def _cases(outcome: Outcome) -> Iterator[tuple[str, Sequence[Finding], str, bool]]:
     """Yield the test cases. The spec always has one, so that a CI server sees when an error is mended."""
     judged = {verdict.architecture for verdict in outcome.verdicts}
-    yield "spec", [finding for finding in outcome.findings if finding.architecture not in judged], ""
+    yield "spec", [finding for finding in outcome.findings if finding.architecture not in judged], "", True
     for verdict in outcome.verdicts:
         for each in verdict.with_details:
             names = zip(("architecture", "journey", "scenario"), each.key, strict=True)
             label = ", ".join(f"{kind} {name}" for kind, name in names if name is not None)
-            yield label, outcome.findings_of(each), str(each)
+            yield label, outcome.findings_of(each), str(each), each.is_tested
 
 
 def as_github(run: Run) -> str:

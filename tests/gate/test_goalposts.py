@@ -313,6 +313,16 @@ def test_every_command_agrees_with_the_gate_on_the_risk(cli, write):
         assert '"too_risky": true' in cli(*arguments, "--format", "json").out
 
 
+def test_diff_says_what_else_fails_a_design_that_meets_its_target(cli, write):
+    spec = RISK | {"components": PARTS, "scenarios": {"s": {"lose": "db"}}}
+    path = write(
+        json.dumps(
+            spec | journeys(a={"series": ["db"], "target": "99.9%"}, b={"series": ["cache"], "weight": 99})
+        )
+    )
+    assert "meets 99.9%, MISSES in 1 journey, FAILS 1 scenario" in cli("diff", path, path).out
+
+
 def test_a_journey_without_a_target_does_not_pass_one(cli, write):
     path = write(json.dumps({"target": "99%", "components": PARTS} | weighted(1)))
     assert [line.count("pass: ") for line in cli("check", path).out.splitlines() if "is at" in line] == [
@@ -321,6 +331,7 @@ def test_a_journey_without_a_target_does_not_pass_one(cli, write):
         0,
     ]
     assert cli("check", path, "--format", "markdown").out.count("| pass |") == 1
+    assert cli("check", path, "--format", "junit").out.count("<skipped") == 2
 
 
 @pytest.mark.parametrize(

@@ -60,15 +60,15 @@ def as_markdown(run: Run) -> str:
 
 
 def _what_changed(outcome: Outcome) -> Iterator[str]:
-    from specgen.changes.difference import growth_text  # here, because only --base needs that module
+    from specgen.changes.difference import growth, growth_text  # here, because only --base needs that module
 
     effects = []
-    for verdict in outcome.verdicts:
-        if base := verdict.baseline:
+    for verdict in (each for whole in outcome.verdicts for each in (whole, *whole.journeys)):
+        if (base := verdict.baseline) and (verdict.journey is None or growth(base.unavailability, base.now)):
             then, now = base.unavailability, base.now
-            growth = "no change seen" if 0 < abs(now - then) <= base.noise else growth_text(then, now)
+            change = "no change seen" if 0 < abs(now - then) <= base.noise else growth_text(then, now)
             times = " → ".join(dict.fromkeys(map(formats.downtime, (then, now))))
-            effects.append(f"{verdict.subject} is down for {times} a year ({growth})")
+            effects.append(f"{verdict.subject} is down for {times} a year ({change})")
     yield f"- **{escaped(outcome.path)}**: {escaped('; '.join(effects) or 'its architectures are new')}"
     yield from (f"  - {escaped(change)}" for change in outcome.changes[:_MOST_CHANGES])
     if (more := len(outcome.changes) - _MOST_CHANGES) > 0:

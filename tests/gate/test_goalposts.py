@@ -323,6 +323,15 @@ def test_diff_says_what_else_fails_a_design_that_meets_its_target(cli, write):
     assert "meets 99.9%, MISSES in 1 journey, FAILS 1 scenario" in cli("diff", path, path).out
 
 
+def test_the_summary_leads_with_the_journeys_that_changed(cli, write):
+    common = {"target": "99%", "components": PARTS}
+    write(json.dumps(common | journeys(a="web", b="db", c="pay")))
+    commit()
+    path = write(json.dumps(common | journeys(a="db", b="web", c="pay")))
+    lead = cli("check", path, "--base", "HEAD", "--format", "markdown").out.split("#### Verdicts")[0]
+    assert "journey 'a' of 'main' is down for 60 min → 2 h a year" in lead and "journey 'c'" not in lead
+
+
 def test_a_journey_without_a_target_does_not_pass_one(cli, write):
     path = write(json.dumps({"target": "99%", "components": PARTS} | weighted(1)))
     assert [line.count("pass: ") for line in cli("check", path).out.splitlines() if "is at" in line] == [

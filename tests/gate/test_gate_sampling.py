@@ -93,6 +93,23 @@ def test_a_slower_failover_is_seen_although_it_adds_less_than_the_interval(chang
     assert float(re.search(r"\(([\d.]+)% more\)", run.out)[1]) == pytest.approx(100 * growth, rel=0.1)
 
 
+def test_degraded_time_is_compared_although_it_is_less_than_the_noise(change):
+    old = SAMPLED.replace("components:", "components:\n  ads: {mtbf: 1y, mttr: 1min}") + "    optional: ads\n"
+    run = change(old, old.replace("mttr: 1min", "mttr: 3min"))
+    assert "the degraded time of 'main' grew from 60 s to 3 min" in run.err
+
+
+def test_less_downtime_does_not_pass_for_more_degraded_time(change):
+    old = (
+        SAMPLED.replace("components:", "components:\n  ads: {mtbf: 1y, mttr: 20min}") + "    optional: ads\n"
+    )
+    worse = old.replace("[web,", "[web, pay,").replace(
+        "components:", "components:\n  pay: {mtbf: 9d, mttr: 1h}"
+    )
+    new = worse.replace("pay,", "{replicas: 2, of: pay},")
+    assert change(worse, new, "--strict").status == 0
+
+
 def test_a_larger_regression_of_the_structure_fails(change):
     assert change(SAMPLED, SAMPLED.replace("[web,", "[web, {replicas: 1, of: web},")).status == 1
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,9 +11,10 @@ from specgen.changes.inputs import Change
 from specgen.design.design import Design
 from specgen.design.parts import parts_under
 from specgen.engine.degraded import degraded_time
+from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.journeys import in_journeys
 from specgen.engine.model import Model
-from specgen.engine.steady_state import added_downtime
+from specgen.engine.steady_state import SteadyState, added_downtime
 from specgen.engine.task_costs import excluded_downtime
 from specgen.gate.base.successors import LEAST_OF_AN_EVENT, Names, Succession, made_of, stand_ins
 from specgen.gate.outcomes import Finding
@@ -51,7 +52,8 @@ def uncounted(
     texts = [f"{each.text} {formats.downtime(each.downtime)} of downtime a year" for each in (*parts, *tasks)]
     try:
         then, now = (excluded_downtime(each) for each in (former, model))
-        if _has_grown(former, model, then, now, allowance, sum(each.downtime for each in tasks)):
+        room = then * (allowance + _SAMPLING_NOISE * any(isinstance(e, formats.Rough) for e in (then, now)))
+        if _has_grown(former, model, then, now, room, sum(each.downtime for each in tasks)):
             texts.append(_growth(f"the downtime that {quoted(name)} excludes from its target", then, now))
     except SpecError:
         text = f"the excluded maintenance of {quoted(name)} cannot be compared with that at {base}"
@@ -69,8 +71,12 @@ def _downtime_of(model: Model, names: Iterable[str]) -> dict[str, float]:
     """Return the downtime that some components add to each journey, and under "" to the whole."""
     components = map(model.spec.components.__getitem__, sorted(names))
     after = model.what_if({each: Figures(0.0, math.inf, each.figures.mttr) for each in components})
-    before, without = ({"": each, **in_journeys(each)} for each in (model.top, after))
-    return {name: added_downtime(before[name].down, without[name].down) for name in before}
+    return _differences(model.top, after)
+
+
+def _differences(larger: SteadyState, smaller: SteadyState) -> dict[str, float]:
+    more, less = ({"": each, **in_journeys(each)} for each in (larger, smaller))
+    return {name: added_downtime(more[name].down, less[name].down) for name in less}
 
 
 def _dropped_parts(
@@ -141,31 +147,60 @@ def _may_degrade(design: Design, changes: Sequence[Change]) -> bool:
     )
 
 
+_Degraded = tuple[Model, Mapping[str, float | None]]  # the time of each journey, and under "" of the whole
+
+
 def _more_degraded(
     former: Model, model: Model, journeys: Mapping[str, str], allowance: float
-) -> Iterator[str]:
+) -> Iterable[str]:
     """Each journey is compared with its own past, so that weights neither hide a growth nor fake one."""
     before, after = ({"": each.whole, **each.journeys} for each in map(degraded_time, (former, model)))
-    # While a part that the optional ones need too had the service down, that did not count as degraded.
-    shared = made_of(*parts_under(*model.design.optional)) & made_of(*former.design.parts)
-    masked = cache(lambda: _downtime_of(former, shared) if shared else defaultdict(float))
+    is_rough = "sampled" in (former.method, model.method) or any(
+        isinstance(each[""], formats.Rough) for each in (before, after)
+    )
+    found = dict(
+        _degrading((former, before), (model, after), journeys, allowance, _SAMPLING_NOISE * is_rough)
+    )
+    if is_rough or not after[""]:
+        with suppress(SpecError):
+            found = (
+                dict(_degrading(_simplified(former), _simplified(model), journeys, allowance, 0.0)) | found
+            )
+    return found.values()
+
+
+def _simplified(model: Model) -> _Degraded:
+    """This leaves out maintenance, but shows a growth that is small beside the noise of sampled downtime."""
+    designs = Design(model.spec, model.architecture, needs_optional=True), model.design
+    strict, plain = (FormulaModel(each, rigour="simplified") for each in designs)
+    return plain, _differences(strict.top, plain.top)
+
+
+def _degrading(
+    past: _Degraded, present: _Degraded, journeys: Mapping[str, str], allowance: float, noise: float
+) -> Iterator[tuple[str, str]]:
+    (former, before), (model, after) = past, present
+    # While something that the optional parts share had the service down, that did not count as degraded.
+    optional = made_of(*parts_under(*model.design.optional))
+    shared = optional & made_of(*former.design.parts)
+    tasks = {task.name for task in former.design.counted_tasks if any(e.name in optional for e in task.of)}
     for name, was in (journeys or {"": ""}).items():
         old, new = former.journeys.get(was, former), model.journeys.get(name, model)
-        figures = old, new, before[was] or 0.0, after[name] or 0.0, allowance
-        if _has_grown(*figures, 0.0) and _has_grown(*figures, masked()[was]):
-            subject = " of ".join(
-                filter(None, [name and journeys_named([name]), quoted(model.architecture.name)])
-            )
-            yield _growth(f"the degraded time of {subject}", *figures[2:4])
+        then, now = before[was] or 0.0, after[name] or 0.0
+        room = then * allowance + noise * (old.top.down + then + new.top.down + now)
+        if _has_grown(old, new, then, now, room, 0.0):
+            masked = _downtime_of(former, shared)[was] + old.top.down - old.without_tasks(tasks).down
+            if _has_grown(old, new, then, now, room, masked):
+                subject = [name and journeys_named([name]), quoted(model.architecture.name)]
+                yield name, _growth(f"the degraded time of {' of '.join(filter(None, subject))}", then, now)
 
 
-def _has_grown(former: Model, model: Model, then: float, now: float, allowance: float, moved: float) -> bool:
+def _has_grown(former: Model, model: Model, then: float, now: float, room: float, moved: float) -> bool:
     """Whether a time that no target judges has grown. Up to `moved` of it may have been downtime before."""
-    is_sampled = isinstance(then, formats.Rough) or isinstance(now, formats.Rough)
-    room = then * (allowance + _SAMPLING_NOISE * is_sampled) + (former.top.down + then) * ON_TARGET_TOLERANCE
     # Such a time passes only while the service is up, so it grows a little with every improvement.
     saved = max(0.0, former.top.down - model.top.down)
-    return now - then - min(saved, moved + saved * now / (model.top.up or 1.0)) > room
+    excused = min(saved, moved + saved * now / (model.top.up or 1.0))
+    return now - then - excused > room + (former.top.down + then) * ON_TARGET_TOLERANCE
 
 
 def _growth(what: str, then: float, now: float) -> str:

@@ -4,7 +4,7 @@ import argparse
 import re
 
 from specgen.cli import console, gating
-from specgen.gate.judge import Policy
+from specgen.gate.policy import Policy
 from specgen.spec import numbers, quantities
 from specgen.spec.source import STANDARD_INPUT
 from specgen.spec.types import Target

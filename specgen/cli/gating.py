@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 
 from specgen.cli import console
 from specgen.gate import ci_formats
-from specgen.gate.judge import Policy
 from specgen.gate.markdown import as_markdown
 from specgen.gate.outcomes import Finding, Run, Status
+from specgen.gate.policy import Policy
 from specgen.gate.runner import run_gate
 from specgen.support.messages import Message, printable
 

@@ -3,7 +3,7 @@
 import argparse
 
 from specgen.cli import gating
-from specgen.gate.judge import Policy
+from specgen.gate.policy import Policy
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

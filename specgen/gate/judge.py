@@ -1,31 +1,17 @@
 """Loads one file, and judges its architectures against their targets and scenarios."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from specgen.engine.loading import load
-from specgen.engine.model import Request
 from specgen.engine.results import all_warnings, compile_all
 from specgen.engine.screening import judged_models
 from specgen.gate.other_files import belongs_to_another_tool, is_unfetched_yaml
 from specgen.gate.outcomes import Finding, Outcome
+from specgen.gate.policy import Policy
 from specgen.gate.search import Candidate
 from specgen.gate.verdicts import verdict_on
 from specgen.spec.loader import Catalogue, NotASpec
-from specgen.spec.types import Target
 from specgen.support.messages import Location, SpecError, crash_text
-
-
-class Policy(NamedTuple):
-    """What the command line asks of every spec."""
-
-    judges: bool = True  # False for `validate`, which only looks for errors
-    strict: bool = False
-    floor: Target | None = None
-    base: str | None = None
-    max_regression: float = 0.0
-    skip_ignored: bool = False
-    method: Request = "auto"
 
 
 def examine(policy: Policy, candidate: Candidate) -> Outcome:

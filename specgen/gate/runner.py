@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from specgen.gate.judge import Policy, crashed, examine, under
+from specgen.gate.judge import crashed, examine, under
 from specgen.gate.outcomes import Finding, Outcome, Run
+from specgen.gate.policy import Policy
 from specgen.gate.search import Candidate, search
 from specgen.spec.source import STANDARD_INPUT
 from specgen.support.messages import Location

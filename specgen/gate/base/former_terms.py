@@ -9,8 +9,8 @@ from specgen.engine.methods import by_one_method, variant_of
 from specgen.engine.model import Model
 from specgen.gate.base.growth import baseline_of, regression
 from specgen.gate.base.successors import Succession, made_of
-from specgen.gate.judge import Policy
 from specgen.gate.outcomes import Finding, Rule
+from specgen.gate.policy import Policy
 from specgen.gate.verdicts import verdict_on
 from specgen.spec.stated import stated_values
 from specgen.spec.types import Architecture, Journey, Loss, Scenario

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from specgen.changes.difference import changes_affecting, growth_text
 from specgen.engine.model import Model
-from specgen.gate.judge import Policy
 from specgen.gate.outcomes import Baseline, Finding, Verdict, times_over
+from specgen.gate.policy import Policy
 from specgen.spec.types import Spec
 from specgen.support import formats
 from specgen.support.units import ON_TARGET_TOLERANCE

@@ -26,8 +26,8 @@ from specgen.gate.base.revision import Unavailable
 from specgen.gate.base.successors import Succession
 from specgen.gate.base.uncounted import uncounted
 from specgen.gate.git import GitError
-from specgen.gate.judge import Policy
 from specgen.gate.outcomes import Baseline, Finding, Outcome, Verdict
+from specgen.gate.policy import Policy
 from specgen.gate.repository import path_in_repository
 from specgen.gate.verdicts import verdict_on
 from specgen.spec.types import Member, Spec

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from specgen.design.design import resolve
+from specgen.design.zones import zones_of
 from specgen.engine.journeys import in_journeys
 from specgen.engine.losses.scenarios import ScenarioOutcome
 from specgen.engine.model import Model
@@ -128,16 +130,22 @@ def judge(model: Model, floor: Target | None = None) -> Judgement:
 def escapes(original: StatedDesign, outcomes: Mapping[str, ScenarioOutcome]) -> int:
     """Count the scenarios that a changed design holds only by lacking what they lose.
 
-    It must keep as much of each loss as the original has, and some of it if any option does.
+    It must keep as much of each loss as the original has, and some of it if any option does. The zones under
+    `lose_one_of` count as one, since a design may stand in fewer of them.
     """
     if not outcomes:
         return 0
     spec, body = original.spec, original.architecture.body
     stated, possible = spec.named_parts(body), spec.named_parts(body, with_options=True)
-    return sum(
-        each.names_held < max(each.scenario.names_held(stated), min(1, each.scenario.names_held(possible)))
-        for each in outcomes.values()
-    )
+    zones = {each.stated.name for each in zones_of(resolve(*original))}
+
+    def has_escaped(outcome: ScenarioOutcome) -> bool:
+        scenario, held = outcome.scenario, outcome.names_held
+        alike = zones & {each.name for each in scenario.lose_one_of}
+        then, now = (len(each - alike) + bool(each & alike) for each in (scenario.names_held(stated), held))
+        return now < max(then, bool(scenario.names_held(possible)))
+
+    return sum(map(has_escaped, outcomes.values()))
 
 
 def measure_warnings(judgement: Judgement) -> Iterator[Message]:

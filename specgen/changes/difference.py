@@ -174,7 +174,8 @@ def growth_text(old: float, new: float, allowance: float = 0.0) -> str:
     if not part or math.isinf(part):
         return "up from none" if part else "no change"
     digits = next((n for n in range(3, 12) if formats.share(abs(part), n) != formats.share(allowance, n)), 3)
-    return f"{formats.share(abs(part), digits)} {'more' if part > 0 else 'less'}"
+    text = formats.share(abs(part), digits)
+    return f"{text.replace('>99%', '100%')} more" if part > 0 else f"{text} less"
 
 
 def _architecture_json(effect: BeforeAndAfter) -> dict[str, Any]:

@@ -70,7 +70,8 @@ def _with_percentages_completed(
 ) -> dict[str, Journey]:
     """Where weights are percentages, let the journeys that state none share what is left of 100%."""
     percentages = [name for name, text in written.items() if text and not text.strip()[-1:].isdigit()]
-    if not percentages:
+    are_fractions = len(journeys) > 1 and all(each.weight < 1 for each in journeys.values())
+    if not percentages and not are_fractions:
         return journeys
     unstated = [name for name, text in written.items() if text is None]
     left = 1 - math.fsum(journey.weight for name, journey in journeys.items() if written[name])

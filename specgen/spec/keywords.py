@@ -18,7 +18,8 @@ SPELLINGS = {"mtr": "mttr", "mttf": "mtbf", "active_passive": "active_standby"}
 
 _NO = re.compile(
     r"(false|f|no|n|nope|nah|non|nein|off|0|0\.0|0%|none|null|nil|never|n_?a|disabled?|counts?|counted|included?"
-    r"|not(_yet|_really|_applicable|_excluded|_any_?more)?|no_longer(_excluded)?|it_counts|tbd|todo|\W*)"
+    r"|not(_yet|_really|_applicable|_excluded|_any_?more)?|no_longer(_excluded)?|it_counts|tbd|todo|\W*"
+    r"|no_(way|thanks|exclusion)|(absolutely|definitely|certainly|of_course|please)_not?)"
 )
 
 

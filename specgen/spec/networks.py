@@ -66,7 +66,7 @@ def _read_links(reader: RecordReader) -> list[tuple[Ref, list[Scalar]]]:
     if reader.is_valid and not 0 < len(stated) <= limits.LINKS:
         text = f"'links' must list from 1 to {limits.LINKS:,} links, as in 'links: {{north: [paris, lyon]}}'"
         reader.error(reader.key_location("links"), text)
-    return found
+    return sorted(found, key=lambda link: link[0].name)  # so that their order changes no sampled digit
 
 
 def _read_nodes(reader: RecordReader, key: str) -> dict[str, Scalar]:

@@ -401,9 +401,9 @@ class Scenario:
     def is_put_to(self, architecture: str) -> bool:
         return not self.architectures or any(each.name == architecture for each in self.architectures)
 
-    def names_held(self, held: Container[str]) -> int:
-        """Count how much of the loss a design with these names has. All of `lose_one_of` counts as one."""
-        return sum(each.name in held for each in self.lose) + any(e.name in held for e in self.lose_one_of)
+    def names_held(self, held: Container[str]) -> frozenset[str]:
+        """Return what a design with these names has of the loss."""
+        return frozenset(each.name for each in self.losses if each.name in held)
 
 
 @dataclass(frozen=True, eq=False)

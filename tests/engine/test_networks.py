@@ -142,3 +142,14 @@ def test_a_node_that_becomes_a_junction_shows_in_diff():
     before = BRIDGE.replace("[s, x, y, t]", "[s, y, t]").replace("l4: *link", "l4: *link, x: *link")
     found = [each.name for each in changes(spec_of(before), spec_of(BRIDGE))]
     assert found == ["components.x", "architectures.main.junctions"]
+
+
+def test_the_order_of_the_links_changes_no_sampled_digit():
+    def sampled(links):
+        spec = spec_of(f"""
+            components: {{x: &link {{mtbf: 99h, mttr: 1h}}, y: *link, z: {{mtbf: 9h, mttr: 1h}}}}
+            architectures: {{it: {{links: {{{links}}}, junctions: [a, b, c], connects: [a, b]}}}}
+        """)
+        return specgen.evaluate(spec, method="sampling").architectures["it"].unavailability
+
+    assert sampled("x: [a, b], y: [b, c], z: [a, c]") == sampled("z: [a, c], x: [a, b], y: [b, c]")

@@ -436,3 +436,13 @@ def test_an_option_that_lacks_what_a_scenario_loses_does_not_pass(lose):
     assert specgen.optimize(spec).architectures["main"].best.cost == 2000
     changes = specgen.explain(spec).to_dict()["architectures"]["main"]["improvements"]
     assert [each["meets_target"] for each in changes if "cheap" in each["description"]] == [False]
+
+
+def test_an_option_does_not_pass_by_dropping_one_of_the_things_that_are_lost_in_turn():
+    spec = spec_of("""
+        target: 99%
+        components: {web: &part {mtbf: 1y, mttr: 1h, cost: 5}, db: *part, file: *part}
+        scenarios: {any one: {lose_one_of: [{web: 1}, {db: 1}]}}
+        architectures: {it: {series: [{replicas: 2, of: web}, {choose: [{replicas: 2, of: db}, file]}]}}
+    """)
+    assert specgen.optimize(spec).architectures["it"].best.cost == 20

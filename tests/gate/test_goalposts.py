@@ -344,7 +344,8 @@ def test_a_journey_without_a_target_does_not_pass_one(cli, write):
 
 
 @pytest.mark.parametrize(
-    ("weights", "words"), [("70% 10%", "80%"), ("70% 50%", "120%"), ("66.6% 33.3%", None), ("7 1", None)]
+    ("weights", "words"),
+    [("70% 10%", "80%"), ("70% 50%", "120%"), ("66.6% 33.3%", None), ("7 1", None), ("0.7 0.1", "80%")],
 )
 def test_percentages_that_do_not_add_up(cli, write, weights, words):
     bodies = {

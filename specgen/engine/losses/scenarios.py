@@ -32,7 +32,7 @@ class ScenarioOutcome:
 
     scenario: Scenario
     consequences: Consequences
-    names_held: int  # how much of what the scenario lists the architecture has
+    names_held: frozenset[str]  # what the architecture has of all that the scenario lists
     impact: float  # the share of users that are lost, or wait past the `rto`
     decisive: tuple[Way, ...]  # the ways that give the worst figures
     worst_choice: Loss | None  # from `lose_one_of`, unless they are all as bad
@@ -40,7 +40,7 @@ class ScenarioOutcome:
 
     @property
     def applies(self) -> bool:
-        return self.names_held > 0
+        return bool(self.names_held)
 
     @property
     def misses_rto(self) -> bool:

@@ -1,10 +1,12 @@
 """Degraded time: the downtime that would be added if every `optional` were a `depends_on`."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from specgen.design.design import Design
 from specgen.design.parts import parts_under
-from specgen.engine.methods import solve, variant_of
+from specgen.engine.formulas.model import FormulaModel
+from specgen.engine.formulas.scope import NeedsSampling
 from specgen.engine.model import Model
 from specgen.support.messages import Message, SpecError, quoted, warning_at
 
@@ -26,7 +28,7 @@ def degraded_time(model: Model) -> DegradedTime:
     if not has_optional_parts(model.design):
         return DegradedTime(0.0, dict.fromkeys(architecture.journeys, 0.0))
     try:
-        strict = variant_of(model, Design(spec, architecture, needs_optional=True))
+        added = _added_downtime(model, Design(spec, architecture, needs_optional=True))
     except SpecError as error:
         first = error.messages[0]
         text = (
@@ -34,13 +36,20 @@ def degraded_time(model: Model) -> DegradedTime:
             f"every 'optional' as a 'depends_on', and then {first.text}"
         )
         return DegradedTime(None, dict.fromkeys(architecture.journeys), warning_at(first.location, text))
-    if strict.method == "sampled" and model.method == "approximate":
-        model = solve(model.design, "sampling")
-    if not architecture.journeys:
-        return DegradedTime(strict.downtime_over(model), {})
-    journeys = {
-        name: strict.journeys[name].downtime_over(each) if has_optional_parts(each.design) else 0.0
-        for name, each in model.journeys.items()
-    }
-    whole = sum(share * journeys[name] for name, share in architecture.journey_shares.items())
-    return DegradedTime(whole, {**journeys})
+    whole = sum(share * added[name] for name, share in model.design.shares.items())
+    return DegradedTime(whole, {name: added[name] for name in architecture.journeys})
+
+
+def _added_downtime(model: Model, strict: Design) -> dict[str, float]:
+    """Return what each journey has more in the design that needs its optional parts."""
+    with suppress(NeedsSampling):
+        if model.method != "sampled":
+            solved = FormulaModel(strict)
+            more, less = (each.journeys or {"": each} for each in (solved, model))
+            return {
+                name: more[name].downtime_over(each) if has_optional_parts(each.design) else 0.0
+                for name, each in less.items()
+            }
+    from specgen.engine.sampled_model import added_by_optional_parts  # here, because NumPy loads slowly
+
+    return added_by_optional_parts(strict)

@@ -13,7 +13,7 @@ from specgen.engine.formulas.queries.single_points import single_points_of_failu
 from specgen.engine.formulas.queries.slow_failovers import slow_failover_warnings
 from specgen.engine.journeys import mean_of_journeys
 from specgen.engine.model import NOISE_IN_ERRORS, Method, Model, is_too_close
-from specgen.engine.sampling.plan import CannotSimulate, Plan, have_same_steps, stand_ins
+from specgen.engine.sampling.plan import CannotSimulate, Plan, have_same_steps, stand_ins, without_optional
 from specgen.engine.sampling.planner import plan_of
 from specgen.engine.sampling.steering.outage_table import OutageTable, Outcome
 from specgen.engine.sampling.steering.sampler import Sampler
@@ -49,6 +49,24 @@ def sampled(design: Design, reason: str, *, is_brief: bool = False) -> "SampledM
             samples[name] = _Sample.of(sampler)
     model = SampledModel(design, reason, samples, structure)
     return model if is_brief else model.settled_against(design.architecture.target)
+
+
+def added_by_optional_parts(strict: Design) -> dict[str, float]:
+    """Return the downtime that they add to each journey of a design that needs them. Raises SpecError.
+
+    Each history is played with them and without, so the result is precise however small it is.
+    """
+    check(strict)
+    found = {}
+    with _located(strict.architecture):
+        for name, root in strict.roots.items():
+            plan, found[name] = plan_of(strict, root), 0.0
+            if (plain := without_optional(plan)) != plan:
+                more = Sampler(plan, over=plain)
+                sampler = Sampler(plain) if more.is_never_up else more  # all uptime is then degraded
+                sampler.run(PRECISION, _EFFORT_OF_A_VARIANT)
+                found[name] = Rough(1 - sampler.estimates[0] if more.is_never_up else sampler.estimates[0])
+    return found
 
 
 @contextmanager
@@ -199,7 +217,10 @@ class SampledModel(Model):
         found = {
             cause: self._from_tables(partial(OutageTable.at_stage, stage=n)) for n, cause in enumerate(CAUSES)
         }
-        return found | {CAUSES[-1]: self.top}
+        # The last stage that adds anything is the whole, so that rounding makes up no cause.
+        return {
+            cause: self.top if each.down == found[CAUSES[-1]].down else each for cause, each in found.items()
+        }
 
     def without_tasks(self, names: Set[str]) -> SteadyState:
         return self._from_tables(lambda table: table.without({*names}))

@@ -191,3 +191,13 @@ def test_scram_solves_an_exported_journey_and_the_mean(cli, write):
         )
     assert "the user is on the journey buy" in cli("export", path).out
     assert "choose from 'browse' and 'buy'" in cli("export", path, "--journey", "pay").err
+
+
+@pytest.mark.parametrize("cache, minutes", [("mtbf: 1y, mttr: 10s", 1 / 6), ("availability: 0%", 525_600)])
+def test_sampled_degraded_time_is_precise_however_small_it_is_beside_the_downtime(cache, minutes):
+    spec = spec_of(f"""
+        components: {{pay: {{mtbf: 999h, mttr: 1h}}, cache: {{{cache}}}}}
+        architectures: {{it: {{series: [pay], optional: cache}}}}
+    """)
+    found = specgen.evaluate(spec, method="sampling").architectures["it"]
+    assert found.degraded_minutes_per_year == pytest.approx(minutes * 0.999, rel=0.03)

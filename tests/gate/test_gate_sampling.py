@@ -96,7 +96,8 @@ def test_a_slower_failover_is_seen_although_it_adds_less_than_the_interval(chang
 def test_degraded_time_is_compared_although_it_is_less_than_the_noise(change):
     old = SAMPLED.replace("components:", "components:\n  ads: {mtbf: 1y, mttr: 1min}") + "    optional: ads\n"
     run = change(old, old.replace("mttr: 1min", "mttr: 3min"))
-    assert "the degraded time of 'main' grew from 60 s to 3 min" in run.err
+    then, now = re.search(r"the degraded time of 'main' grew from (\d+) s to ([\d.]+) min", run.err).groups()
+    assert (float(then), float(now)) == pytest.approx((60, 3), rel=0.04)
 
 
 def test_less_downtime_does_not_pass_for_more_degraded_time(change):

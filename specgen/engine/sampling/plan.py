@@ -126,6 +126,10 @@ class SeriesStep:
     parts: tuple[int, ...]
 
 
+class OptionalStep(SeriesStep):
+    """An optional part that counts as a dependency, so that degraded time can be found."""
+
+
 @dataclass(frozen=True)
 class GroupMembers:
     """The members of a group. Member m is part m, and the parts repeat if there are more members."""
@@ -203,6 +207,11 @@ def have_same_steps(first: Plan, second: Plan) -> bool:
         return (step.part, step.copies) if isinstance(step, RideThrough) else step
 
     return list(map(outline, first)) == list(map(outline, second))
+
+
+def without_optional(plan: Plan) -> Plan:
+    """Return the same steps, with nothing depending on the optional parts."""
+    return tuple(SeriesStep(step.copies, ()) if isinstance(step, OptionalStep) else step for step in plan)
 
 
 def lives_of(step: FailureSource | RepairQueue) -> tuple[MeanTimes, ...]:

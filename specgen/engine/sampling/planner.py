@@ -23,6 +23,7 @@ from specgen.engine.sampling.plan import (
     Maintenance,
     MeanTimes,
     NetworkStep,
+    OptionalStep,
     Plan,
     RepairQueue,
     RideThrough,
@@ -124,7 +125,7 @@ class Planner:
         return component.figures_with(self._value)
 
     def _add(self, step: Step) -> int:
-        if isinstance(step, SeriesStep) and [self.steps[each].copies for each in step.parts] == [step.copies]:
+        if type(step) is SeriesStep and [self.steps[each].copies for each in step.parts] == [step.copies]:
             return step.parts[0]
         self.steps.append(step)
         return len(self.steps) - 1
@@ -135,6 +136,12 @@ class Planner:
             steps.append((yield self._place(part)))
         return tuple(steps)
 
+    def _place_needs(self, part: Part) -> Recursive[tuple[int, ...]]:
+        """Any after those that the part `depends_on` are optional ones."""
+        steps, required = (yield self._place_all(part.needs)), len(part.stated.depends_on)
+        optional = (OptionalStep(self.steps[each].copies, (each,)) for each in steps[required:])
+        return (*steps[:required], *map(self._add, optional))
+
     def _place(self, part: Part) -> Recursive[int]:
         if (key := (part, self._seats(part.scope))) in self._placed:
             return self._placed[key]
@@ -143,14 +150,15 @@ class Planner:
         match part:
             case Unit():
                 causes, shares = self._common_causes_of(part)
-                needs = yield self._place_all(part.needs)
+                needs = yield self._place_needs(part)
                 own = self._source(part, part, *shares)
                 step = SeriesStep(copies, (own, *causes, *needs))
             case Series():
-                step = SeriesStep(copies, (yield self._place_all((*part.members, *part.needs))))
+                members = yield self._place_all(part.members)
+                step = SeriesStep(copies, (*members, *(yield self._place_needs(part))))
             case Network():
                 own = self._add(NetworkStep(copies, (yield self._place_all(part.members)), part.graph))
-                step = SeriesStep(copies, (own, *(yield self._place_all(part.needs))))
+                step = SeriesStep(copies, (own, *(yield self._place_needs(part))))
             case Parallel() | Replicas():
                 step = yield self._group(part)
             case _:
@@ -222,7 +230,7 @@ class Planner:
         return GroupStep(
             copies=outer,
             members=self._add(SeriesStep(copies, tuple(layers))),
-            dependencies=self._add(SeriesStep(outer, (yield self._place_all(group.needs)))),
+            dependencies=self._add(SeriesStep(outer, (yield self._place_needs(group)))),
             size=size,
             need=block.need,
             roles=group.roles,

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
@@ -11,7 +10,6 @@ from specgen.changes.inputs import Change
 from specgen.design.design import Design
 from specgen.design.parts import parts_under
 from specgen.engine.degraded import degraded_time
-from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.journeys import in_journeys
 from specgen.engine.model import Model
 from specgen.engine.steady_state import SteadyState, added_downtime
@@ -52,7 +50,7 @@ def uncounted(
     texts = [f"{each.text} {formats.downtime(each.downtime)} of downtime a year" for each in (*parts, *tasks)]
     try:
         then, now = (excluded_downtime(each) for each in (former, model))
-        room = then * (allowance + _SAMPLING_NOISE * any(isinstance(e, formats.Rough) for e in (then, now)))
+        room = _room(then, now, allowance)
         if _has_grown(former, model, then, now, room, sum(each.downtime for each in tasks)):
             texts.append(_growth(f"the downtime that {quoted(name)} excludes from its target", then, now))
     except SpecError:
@@ -147,39 +145,14 @@ def _may_degrade(design: Design, changes: Sequence[Change]) -> bool:
     )
 
 
-_Degraded = tuple[Model, Mapping[str, float | None]]  # the time of each journey, and under "" of the whole
-
-
 def _more_degraded(
     former: Model, model: Model, journeys: Mapping[str, str], allowance: float
-) -> Iterable[str]:
+) -> Iterator[str]:
     """Each journey is compared with its own past, so that weights neither hide a growth nor fake one."""
-    before, after = ({"": each.whole, **each.journeys} for each in map(degraded_time, (former, model)))
-    is_rough = "sampled" in (former.method, model.method) or any(
-        isinstance(each[""], formats.Rough) for each in (before, after)
-    )
-    found = dict(
-        _degrading((former, before), (model, after), journeys, allowance, _SAMPLING_NOISE * is_rough)
-    )
-    if is_rough or not after[""]:
-        with suppress(SpecError):
-            found = (
-                dict(_degrading(_simplified(former), _simplified(model), journeys, allowance, 0.0)) | found
-            )
-    return found.values()
-
-
-def _simplified(model: Model) -> _Degraded:
-    """This leaves out maintenance, but shows a growth that is small beside the noise of sampled downtime."""
-    designs = Design(model.spec, model.architecture, needs_optional=True), model.design
-    strict, plain = (FormulaModel(each, rigour="simplified") for each in designs)
-    return plain, _differences(strict.top, plain.top)
-
-
-def _degrading(
-    past: _Degraded, present: _Degraded, journeys: Mapping[str, str], allowance: float, noise: float
-) -> Iterator[tuple[str, str]]:
-    (former, before), (model, after) = past, present
+    past, present = map(degraded_time, (former, model))
+    if present.warning and not past.warning:
+        yield present.warning.text
+    before, after = ({"": each.whole, **each.journeys} for each in (past, present))
     # While something that the optional parts share had the service down, that did not count as degraded.
     optional = made_of(*parts_under(*model.design.optional))
     shared = optional & made_of(*former.design.parts)
@@ -187,12 +160,16 @@ def _degrading(
     for name, was in (journeys or {"": ""}).items():
         old, new = former.journeys.get(was, former), model.journeys.get(name, model)
         then, now = before[was] or 0.0, after[name] or 0.0
-        room = then * allowance + noise * (old.top.down + then + new.top.down + now)
+        room = _room(then, now, allowance)
         if _has_grown(old, new, then, now, room, 0.0):
             masked = _downtime_of(former, shared)[was] + old.top.down - old.without_tasks(tasks).down
             if _has_grown(old, new, then, now, room, masked):
                 subject = [name and journeys_named([name]), quoted(model.architecture.name)]
-                yield name, _growth(f"the degraded time of {' of '.join(filter(None, subject))}", then, now)
+                yield _growth(f"the degraded time of {' of '.join(filter(None, subject))}", then, now)
+
+
+def _room(then: float, now: float, allowance: float) -> float:
+    return then * (allowance + _SAMPLING_NOISE * any(isinstance(each, formats.Rough) for each in (then, now)))
 
 
 def _has_grown(former: Model, model: Model, then: float, now: float, room: float, moved: float) -> bool:

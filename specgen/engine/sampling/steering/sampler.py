@@ -34,6 +34,7 @@ _BATCH_EFFORT = 4_000_000  # which bounds memory
 _MOST_EVENTS = 50_000  # in one history
 _MOST_PILOT_EFFORT = 16_000_000
 _HOPELESS = 0.2  # a precision that is not worth the effort
+_SECOND_CHANCE = 0.25  # the share of the effort that is spent before that is accepted
 _NEGLIGIBLE = 1e-6  # as a share of each estimate
 _SEARCHING = 0.1  # the share of the effort that is spent before it is accepted that no outage shows up
 _EXPLORING = 0.2  # the share of a batch that goes where little has been seen
@@ -49,10 +50,15 @@ class Batch(NamedTuple):
 
 
 class Sampler:
-    """Samples one plan. Making it raises CannotSteer if the plan is too large to steer."""
+    """Samples one plan. Making it raises CannotSteer if the plan is too large to steer.
 
-    def __init__(self, plan: Plan, seed: int = 0, repair_times: RepairTimes = "exponential") -> None:
-        self.plan, self._seed = plan, (int(seed < 0), abs(seed))
+    `over` is the same steps with other rules. Both figures are then the downtime that the plan has more.
+    """
+
+    def __init__(
+        self, plan: Plan, seed: int = 0, repair_times: RepairTimes = "exponential", over: Plan | None = None
+    ) -> None:
+        self.plan, self._seed, self._over = plan, (int(seed < 0), abs(seed)), over
         self.first_batch: Batch | None = None  # of those that count
         self.count = self.effort = 0
         self._totals, self._deviations = np.zeros(2), np.zeros(2)
@@ -113,7 +119,7 @@ class Sampler:
             self.first_batch = self.first_batch or batch
 
     def check_is_promising(self, effort: float) -> None:
-        """Play one batch.
+        """Play one batch, or a few more if it was a poor one.
 
         Raises CannotSteer if even the whole `effort` would then give only a rough result.
         """
@@ -121,8 +127,13 @@ class Sampler:
         if not self.first_batch:
             return
         is_blind = not self.estimates[0] and (self.first_batch.figures[0].any() or self.count < _PILOTS[0])
-        if is_blind or self.precision * math.sqrt(min(1.0, self.effort / effort)) > _HOPELESS:
+        if not is_blind and self._is_hopeless(effort):  # one unlucky history can make it look so
+            self.run(_HOPELESS, effort * _SECOND_CHANCE)
+        if is_blind or self._is_hopeless(effort):
             raise _too_busy(self.plan)
+
+    def _is_hopeless(self, effort: float) -> bool:
+        return self.precision * math.sqrt(min(1.0, self.effort / effort)) > _HOPELESS
 
     def _needs_more(self, precision: float, effort: float) -> bool:
         if self.is_constant or not self.count:
@@ -143,6 +154,10 @@ class Sampler:
         histories, counting = Histories(self._steering, strata, seed), self._steering.mixture.effort
         with doing(f"sampling ({self.count:,} histories so far)"):
             weights, (hours, outages, _, effort) = histories.weights(), histories.added()
+            if self._over:
+                less = histories.added(self._over)
+                hours = outages = np.where(np.isclose(hours, less.hours, 1e-9, 0.0), 0.0, hours - less.hours)
+                effort += less.effort
         effort += _HISTORY_EFFORT * len(strata) + self._steering.mixture.effort - counting
         self._last_effort = effort
         self.effort += effort + self._fixed_effort

@@ -196,11 +196,14 @@ def _cause_of(cut: CutSet) -> Cause:
 
 def _during_maintenance(effects: Effects, events: Sequence[Node], rows: Sequence[CutSet]) -> OutageClass:
     """A failure may meet several steps of one run. All the outages that it then causes count as one."""
-    together = at_least_down(
-        len(events), [SteadyState(q, 1 - q, rate) for q, rate in map(effects.weight, events)]
-    )
-    rate = min(sum(row.rate for row in rows), together.rate or math.inf)
-    return OutageClass(rate, 0.0, sum(row.probability for row in rows) / rate)
+    states = {event: SteadyState(q, 1 - q, rate) for event in events for q, rate in [effects.weight(event)]}
+    rate = min(sum(row.rate for row in rows), at_least_down(len(states), [*states.values()]).rate or math.inf)
+    length = sum(row.probability for row in rows) / rate
+    # Its length is left to chance only as far as a repair, and not the end of a step, is what ends it.
+    failures = (state for event, state in states.items() if not isinstance(event, MaintenanceRun))
+    repairs = sum(each.rate / each.down for each in failures if each.down)
+    by_chance = min(1.0, length * repairs) if repairs > 0 else 1.0
+    return OutageClass(rate, length * (1 - by_chance), length * by_chance)
 
 
 def _required(model: FormulaModel, event: Node) -> RequiredFailures:

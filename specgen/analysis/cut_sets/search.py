@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Container, Iterable, Sequence
 from functools import partial, reduce
 from itertools import islice
-from operator import and_
+from operator import and_, or_
 from typing import TYPE_CHECKING, NamedTuple
 
 from specgen.analysis.cut_sets.cheapest_paths import CheapestPaths
@@ -121,5 +121,5 @@ def _through_bdd(bdd: "Bdd", gate: Node, cuts_of: Callable[[Node], list[Cut]], m
         if not minimal:
             return found
         # Ruling out what was found removes its supersets too, of which there can be very many.
-        for levels in minimal:
-            function &= ~reduce(and_, [bdd.operand(bdd.variables[each]) for each in levels], bdd.true)
+        cubes = (reduce(and_, [bdd.operand(bdd.variables[n]) for n in each], bdd.true) for each in minimal)
+        function &= ~reduce(or_, cubes)

@@ -10,7 +10,7 @@ from oxidd.util import DDMemoryError
 
 from specgen.engine.formulas.bdd.modules import ModularDecomposition, TooLarge
 from specgen.engine.formulas.bdd.node_budget import NodeBudget
-from specgen.engine.formulas.bdd.ordering import orders
+from specgen.engine.formulas.bdd.ordering import orders, rank_of
 from specgen.engine.formulas.solving.state_spaces import PhaseSpace, StateSpace
 from specgen.engine.formulas.tree.nodes import Gate, Node, StateSet
 from specgen.engine.formulas.tree.walks import reachable, thresholds
@@ -28,6 +28,7 @@ _SMALL_ROOM = 4_000  # a typical spec takes less time to solve than a larger man
 _MOST_VARIABLES_IN_SMALL_ROOM = 100
 _SECOND_ROOM = 2_000_000
 _FINALISTS = 2
+_MOSTLY_A_NETWORK = 0.7  # as a share of the variables
 
 
 class Bdd:
@@ -152,6 +153,10 @@ def _tries(modules: ModularDecomposition, most_nodes: int) -> Iterator[tuple[_Or
                 yield order, _SMALL_ROOM
             room = _FIRST_ROOM if len(tried) < _FAVOURITES else _OUTSIDERS_ROOM
             yield order, min(room, _ROOM_PER_VARIABLE * len(order.variables))
+            in_networks = sum(bool(rank_of(each)) for each in order.variables)
+            if not tried and in_networks > _MOSTLY_A_NETWORK * len(order.variables):
+                yield from ((order, _SECOND_ROOM), (order, most_nodes))  # no order beats its frontier's
+                return
             tried.append(order)
             if len(tried) == _FAVOURITES and most_nodes <= _FIRST_ROOM:
                 return

@@ -44,8 +44,8 @@ def _orders_by_shape(modules: ModularDecomposition) -> Iterator[list[Node]]:
         return node.support.bit_count()
 
     shared_first = modules.order(lambda node: -modules.parents[node])
-    if any(map(_rank, shared_first)):
-        yield sorted(shared_first, key=_rank)
+    if any(map(rank_of, shared_first)):
+        yield sorted(shared_first, key=rank_of)
     if any(isinstance(variable, MaintenanceRun) for variable in shared_first):
         yield _hubs_first(_operands(modules), shared_first)
     yield shared_first
@@ -58,7 +58,7 @@ def _orders_by_shape(modules: ModularDecomposition) -> Iterator[list[Node]]:
     yield swept[::-1]
 
 
-def _rank(variable: Node) -> int:
+def rank_of(variable: Node) -> int:
     while variable.children:
         variable = variable.children[0]
     return variable.rank

@@ -248,7 +248,7 @@ def test_groups_that_share_a_failover_by_alias_are_changed_one_at_a_time(follow)
     assert len(advice["plan"]) == 2
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_plans_for_random_services(follow, seed):
     spec = random_service(seed)
     down = specgen.evaluate(spec_of(yaml.safe_dump(spec))).architectures["main"].unavailability

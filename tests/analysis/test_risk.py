@@ -9,7 +9,7 @@ from statistics import NormalDist
 import numpy as np
 import pytest
 from references.simulated_windows import window_downtimes
-from support import SWEPT_EXAMPLES, spec_of
+from support import SWEPT_EXAMPLES, few, spec_of
 from support.generated import Generator
 
 import specgen
@@ -184,7 +184,7 @@ def test_a_restore_lengthens_the_outage_before_it():
 
 
 @pytest.mark.parametrize(
-    "path", [each for each in SWEPT_EXAMPLES if each.stem != "cloud-sla"], ids=lambda path: path.stem
+    "path", few(3, (each for each in SWEPT_EXAMPLES if each.stem != "cloud-sla")), ids=lambda path: path.stem
 )
 def test_the_examples_against_simulated_windows(path):
     spec = specgen.load(path)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, SWEPT_EXAMPLES
 from support.documents import SMALL
 
 import specgen
@@ -19,8 +19,12 @@ from specgen.report import view
 
 
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
-def test_each_example_passes_its_gate_and_its_results_fit_their_schema(cli, path):
+def test_each_example_passes_its_gate(cli, path):
     assert cli("check", "--strict", path).status == 0
+
+
+@pytest.mark.parametrize("path", SWEPT_EXAMPLES, ids=lambda path: path.stem)
+def test_the_results_of_each_example_fit_their_schema(cli, path):
     schema = json.loads(cli("schema", "results").out)
     results = json.loads(cli("evaluate", path, "--format", "json").out)
     jsonschema.validate(results, schema)

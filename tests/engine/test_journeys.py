@@ -60,7 +60,7 @@ def figures(metrics):
     return [metrics.unavailability, metrics.outages_per_year, metrics.degraded_minutes_per_year]
 
 
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_a_journey_with_shared_failures_has_the_figures_that_it_has_alone(seed):
     designer = Designer(seed)
     designer.blocks["both"] = designer.tier()

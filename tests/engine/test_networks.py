@@ -129,9 +129,8 @@ def test_a_network_that_is_too_dense_is_refused(cli, write, monkeypatch):
 
 
 def test_the_weakest_cut_follows_a_shared_duct():
-    document = document_of(
-        (ROOT / "examples" / "backbone.yaml").read_text("utf-8").replace("target: 99.99%", "")
-    )
+    text = (ROOT / "examples" / "backbone.yaml").read_text("utf-8")
+    document = document_of(text.replace("target: 99.99%", "").partition("scenarios:")[0])
     assert "Its weakest cut, marked ×, is 'paris-lyon' and 'paris-tours'" in document.text(
         "markdown"
     ).replace("\\", "")

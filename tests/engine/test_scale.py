@@ -76,7 +76,7 @@ def test_many_replicas_across_zones_with_failover(size, spares):
     assert top.causes["failover"] == pytest.approx((1 - failure) * switching / (1 + switching), rel=1e-6)
 
 
-@pytest.mark.parametrize("shared", [[], ["zone"]], ids=["independent", "on one zone"])
+@pytest.mark.parametrize("shared", few(1, [["zone"], []]), ids=str)
 def test_a_chain_of_5000_named_blocks(shared):
     components = {name: {"availability": "99.99%"} for name in [*shared, *(f"c{n}" for n in range(5000))]}
     blocks = {

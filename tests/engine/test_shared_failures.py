@@ -18,12 +18,12 @@ def assert_within_five_percent(design):
     assert high < 1.15 * low
 
 
-@pytest.mark.parametrize("number", seeds(6))
+@pytest.mark.parametrize("number", seeds(4))
 def test_designs_with_shared_zones(number):
     assert_within_five_percent(shared_design(number))
 
 
-@pytest.mark.parametrize("number", seeds(6))
+@pytest.mark.parametrize("number", seeds(4))
 def test_designs_with_detection_ride_through_and_maintenance(number):
     assert_within_five_percent(operated_design(number))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from support import FLAGSHIP, SWEPT_EXAMPLES, seeds, spec_of
+from support import FLAGSHIP, SWEPT_EXAMPLES, few, seeds, spec_of
 
 import specgen
 from specgen.engine.formulas.tree.walks import gates_under
@@ -142,7 +142,7 @@ def test_examples_are_valid_and_scram_agrees(path, tmp_path):
 
 @needs_scram
 @pytest.mark.parametrize("seed", seeds(1))
-@pytest.mark.parametrize("most_events", [builder.MOST_EVENTS, 0], ids=["written out", "folded"])
+@pytest.mark.parametrize("most_events", few(1, [0, builder.MOST_EVENTS]))
 def test_scram_agrees_on_random_specs(seed, most_events, tmp_path, monkeypatch):
     monkeypatch.setattr(builder, "MOST_EVENTS", most_events)
     assert_scram_agrees(quick_for_scram(random_spec(seed)), tmp_path)

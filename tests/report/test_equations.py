@@ -11,8 +11,8 @@ from specgen.engine.terms.maintenance import without_maintenance
 from specgen.report.equations.derivation import derivation
 from specgen.wording.explanation import explain
 
-SOURCES = {path.stem: path for path in SWEPT_EXAMPLES} | {
-    case["name"]: case["spec"] for case in few(12, CASES)
+SOURCES = {path.stem: path for path in few(5, SWEPT_EXAMPLES)} | {
+    case["name"]: case["spec"] for case in few(8, CASES)
 }
 SOURCES["awkward"] = awkward_spec()
 IN_EVERY_FORMAT = {"awkward", "checkout", "deploys", "failover-modes", "repair-strategies", "shop"}

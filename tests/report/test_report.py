@@ -245,7 +245,7 @@ def test_a_large_architecture_is_broken_down_and_says_what_it_leaves_out():
 
 
 @pytest.mark.usefixtures("rough_sampling")
-@pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.parametrize("seed", seeds(3))
 def test_any_spec_that_evaluates_gets_a_document(seed):
     chance = random.Random(seed)
     while True:

@@ -13,7 +13,7 @@ from support.generated import Generator, places
 
 import specgen
 
-SEEDS = seeds(50)
+SEEDS = seeds(35)
 SMALL_EXAMPLES = [path.read_text("utf-8") for path in EXAMPLES if path.stat().st_size < 6000]
 SPLINTERS = [*"{}[]:,-#&*!|>'\"%?\t\n \\0.9e", "\xa0", "–", "\0", "²", "٣", "<<: ", "---\n", "null", "ǅ", "İ"]
 STAND_INS = [

@@ -391,6 +391,10 @@ def test_every_objective_on_errors_counts(imported, slo, availability):
         ({"CONFIG": '{"db":{"host":"hunter2.example.com"}}'}, ["CONFIG"]),
         ({"A": "Server=tcp:a.example.com,1433", "B": "Server=tcp:b.example.com,1433"}, ["A", "B"]),
         ({"DB_HOST": "127.0.0.1", "INSTANCE": "shop:europe-west1:hunter2"}, ["INSTANCE"]),
+        ({"DB": "hunter2.example.com", "DATABASE": "shop"}, ["DB"]),
+        ({"ORDERS": "jdbc:oracle:thin:@//hunter2/orders"}, ["ORDERS"]),
+        ({"S3_BUCKET": "hunter2", "AWS_LOG_BUCKET": "logs"}, ["S3_BUCKET"]),
+        ({"S3_BUCKET": "hunter2", "S3_ENDPOINT": "https://s3.example.com"}, ["S3_ENDPOINT"]),
         ({"DATABASE_URL": "sqlite:///shop.db", "REDIS_URL": "", "POSTGRES_HOST_AUTH_METHOD": "trust"}, []),
     ],
 )
@@ -398,6 +402,11 @@ def test_a_store_stays_however_its_place_is_written(findings, env, needed):
     result = findings(yaml.safe_dump(workload("web", env)))
     assert result["workloads"]["web"]["depends_on"] == needed
     assert "hunter" not in json.dumps(result)
+
+
+def test_the_server_of_a_mounted_share_stays(findings):
+    web = workload("web", volumes=[{"name": "files", "nfs": {"server": "filer", "path": "/shop"}}])
+    assert findings(yaml.safe_dump(web))["workloads"]["web"]["depends_on"] == ["NFS_HOST"]
 
 
 def test_an_external_name_that_no_setting_has_is_asked_about(findings):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 _HOST = r"[a-z0-9][\w.-]{0,252}"
 _CREDENTIALS = re.compile(r"(?<=://)[^\s/]{0,500}@|(?<![^\s=])[^\s/@:=]{1,100}:[^\s/@]{0,200}@")
 _ADDRESSES = re.compile(
-    rf"://+({_HOST})"
+    rf"(?:^|:)//+({_HOST})"
     rf"|(?<![\w./-])({_HOST}):(?:\d{{2,5}}(?![\w.-])|\$)"
     rf"|(?<![\w./-])({_HOST}\.svc(?:\.[\w.-]{{1,100}})?)(?![\w-])"
 )
@@ -83,9 +83,16 @@ class Setting(NamedTuple):
     @property
     def places_a_store(self) -> bool:
         """Whether it says where a store is in any form, such as an IPv6 address or a placeholder."""
-        words = self.words
+        words, value = self.words, self.value.lower()
         is_call = not _NOT_A_CALL.search(words) and not re.search(r"LISTEN|\bBIND", words)
-        return bool(is_call and _PLACE_OF_A_STORE.search(words) and not _NOWHERE.search(self.value.lower()))
+        is_place = _PLACE_OF_A_STORE.search(words) or (
+            words.endswith(("DB", "DATABASE")) and _is_dotted(value)
+        )
+        return bool(is_call and is_place and not _NOWHERE.search(value))
+
+    @property
+    def names_a_bucket(self) -> bool:
+        return bool(re.search(r"\b(S3|GCS|AWS|STORAGE)\b.*\bBUCKET( NAME)?$", self.words) and self.value)
 
     @property
     def names_a_local_database(self) -> bool:

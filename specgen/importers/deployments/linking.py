@@ -27,6 +27,7 @@ class Linker:
     def link(self, workload: Workload, settings: Iterable[Setting], resolve: Resolver) -> None:
         settings = list(settings)
         names_its_proxy = any(CLOUD_SQL_NAME.search(each.value) for each in settings)
+        places_its_buckets = any(re.search(r"(S3|MINIO).*(ENDPOINT|URL|HOST)", e.words) for e in settings)
         for setting in settings:
             found = {host: resolve(host.name) for host in hosts_in(setting)}
             needed = [name for names in found.values() for name in names or ()]
@@ -40,6 +41,8 @@ class Linker:
                     unknown = [f"{setting.name} in {setting.hidden_in}"]
                 elif setting.names_a_local_database and workload.kind == "stateless":
                     unknown = [] if names_its_proxy else [f"proxy of {workload.name}"]
+                elif setting.names_a_bucket and not places_its_buckets:
+                    unknown = ["object storage"]
                 elif setting.places_a_store and workload.kind == "stateless" and [] not in found.values():
                     unknown = [host.name for host in found] or [setting.value]
             if unknown:

@@ -30,6 +30,8 @@ class PodSettings:
             words = [text_at(word) for key in ("command", "args") for word in list_at(container, key)]
             yield Setting("its command", _expanded(" ".join(words), variables), is_variable=False)
         for volume in list_at(pod, "volumes"):
+            if server := text_at(volume, "nfs", "server"):
+                yield Setting("NFS_HOST", server)
             for source in (volume, *list_at(volume, "projected", "sources")):
                 for key, kind in _SOURCES.items():
                     name = text_at(source, key, "name") or text_at(source, key, "secretName")

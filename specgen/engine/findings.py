@@ -64,8 +64,8 @@ def model_warnings(model: Model, target: Target | None) -> list[Message]:
     if not model.is_precise:
         text = (
             f"sampling reached its limit of effort before architecture {quoted(name)} was known to within "
-            f"2%; its downtime is good to {margin(model.precision or 0.0)}, and its outages a year may be "
-            "less sure"
+            f"2%; its downtime is known to {margin(model.precision or 0.0)} at best, so rely on its verdict "
+            "only if it is well clear of the target"
         )
         found.append(warning_at(model.architecture.location, text))
     if model.spec.is_judged(name):

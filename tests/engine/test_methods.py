@@ -230,6 +230,15 @@ def test_two_failovers_in_a_row_outlast_a_ride_through_that_hides_each_one():
     assert found.unavailability == pytest.approx(an_hour / 120, rel=0.05)
 
 
+def test_a_lone_failover_that_is_hidden_needs_no_sampling():
+    found = results_of("""
+        components: {a: {mtbf: 1000h, mttr: 1h}, b: {availability: 100%}}
+        architectures:
+          it: {parallel: [a, b], failover: {mode: active-standby, time: 10s}, ride_through: 30s}
+    """)["it"]
+    assert (found.method, found.unavailability) == ("approximate", 0)
+
+
 def test_a_what_if_takes_figures_that_were_worked_out_from_sampled_ones():
     spec = spec_of("{components: {a: {mtbf: 999h, mttr: 1h}}, architectures: {main: a}}")
     changed = {spec.components["a"]: Figures(Rough(0.002), Rough(998.0), Rough(2.0))}

@@ -26,6 +26,7 @@ _MOST_STEPS = 24  # of one task
 _MOST_DECISIONS = 500  # in the diagram of a network that maintenance goes through
 _MOST_HIDDEN = 0.25  # the share of the quickest repair that a ride-through over a failover may hide
 _MOST_LEFT_OUT = 0.02  # as a share of the result
+_TRIFLE = 1e-10  # 3 ms a year; the estimate is too generous to send a design to sampling for less
 _MOST_DOWN = 0.02  # the share of time for which a part may be down, before overheads overlap too much
 
 
@@ -86,7 +87,8 @@ class LeftOut(NamedTuple):
     rate: float = 0.0
 
     def check_is_small_beside(self, down: float, rate: float) -> None:
-        if self.down > _MOST_LEFT_OUT * down or self.rate > _MOST_LEFT_OUT * rate:
+        is_large = self.down > _MOST_LEFT_OUT * down or self.rate > _MOST_LEFT_OUT * rate
+        if is_large and self.down > _TRIFLE:
             raise NeedsSampling("failovers in a row may outlast a ride-through that hides each one alone")
 
 

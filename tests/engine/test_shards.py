@@ -193,9 +193,9 @@ def test_sampling_finds_the_rare_outages_of_shards_that_a_zone_or_a_step_takes_o
     steps = """
         components: {node: {mtbf: 99999h, mttr: 1h}}
         maintenance: {patch: {of: node, every: 1000h, takes: 1h, at_once: 2}}
-        architectures: {main: {replicas: 20, of: node, shard_size: 3}}
+        architectures: {main: {replicas: 100, of: node, shard_size: 3}}
     """
-    with_two_out, with_one_out = 3 / 19 * 1e-5, 3 * 1e-5**2
+    with_two_out, with_one_out = 3 / 99 * 1e-5, 3 * 1e-5**2
     assert results_of(steps)["main"].unavailability == pytest.approx(
         (with_two_out + with_one_out) / 1000, rel=0.04
     )

@@ -8,6 +8,7 @@ from specgen.design.parts import parts_under
 from specgen.engine.formulas.model import FormulaModel
 from specgen.engine.formulas.scope import NeedsSampling
 from specgen.engine.model import Model
+from specgen.engine.steady_state import added_downtime
 from specgen.support.messages import Message, SpecError, quoted, warning_at
 
 
@@ -28,7 +29,7 @@ def degraded_time(model: Model) -> DegradedTime:
     if not has_optional_parts(model.design):
         return DegradedTime(0.0, dict.fromkeys(architecture.journeys, 0.0))
     try:
-        added = _added_downtime(model, Design(spec, architecture, needs_optional=True))
+        added = _by_journey(model, Design(spec, architecture, needs_optional=True))
     except SpecError as error:
         first = error.messages[0]
         text = (
@@ -40,14 +41,15 @@ def degraded_time(model: Model) -> DegradedTime:
     return DegradedTime(whole, {name: added[name] for name in architecture.journeys})
 
 
-def _added_downtime(model: Model, strict: Design) -> dict[str, float]:
+def _by_journey(model: Model, strict: Design) -> dict[str, float]:
     """Return what each journey has more in the design that needs its optional parts."""
     with suppress(NeedsSampling):
         if model.method != "sampled":
-            solved = FormulaModel(strict)
-            more, less = (each.journeys or {"": each} for each in (solved, model))
+            more, less = (each.journeys or {"": each} for each in (FormulaModel(strict), model))
             return {
-                name: more[name].downtime_over(each) if has_optional_parts(each.design) else 0.0
+                name: added_downtime(more[name].top.down, each.top.down)
+                if has_optional_parts(each.design)
+                else 0.0
                 for name, each in less.items()
             }
     from specgen.engine.sampled_model import added_by_optional_parts  # here, because NumPy loads slowly

@@ -32,7 +32,7 @@ def solve(design: Design, request: Request = "auto", wanted: Wanted | None = Non
     try:
         return sampled(design, reason)
     except CannotSample as refusal:
-        # The formulas know nothing of long tails or failed starts, and would give far too little downtime.
+        # The formulas ignore long tails and only roughly follow cold standbys, so they could be far too low.
         if request == "sampling" or design.has_long_tails or design.cold:
             raise
         return _beyond_their_scope(design, wanted, refusal)

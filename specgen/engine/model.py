@@ -8,7 +8,7 @@ from typing import Literal
 
 from specgen.design.design import Design
 from specgen.engine.losses.scenarios import ScenarioOutcome, scenario_outcomes
-from specgen.engine.steady_state import Cause, SteadyState, added_downtime
+from specgen.engine.steady_state import Cause, SteadyState
 from specgen.spec.types import Architecture, Block, Changes, Component, Spec, Target
 from specgen.support.messages import Message
 
@@ -112,11 +112,6 @@ class Model(ABC):
     def noise_against(self, other: "Model") -> float:
         """Return the largest difference in unavailability that is put down to sampling alone."""
         return NOISE_IN_ERRORS * math.hypot(self.top.error, other.top.error)
-
-    def downtime_over(self, other: "Model") -> float:
-        """Return the unavailability that this has more than the other, or 0 if that may be only noise."""
-        added = added_downtime(self.top.down, other.top.down)
-        return added if added > max(self.noise_against(other), other.noise_against(self)) else 0.0
 
     @property
     def precision(self) -> float | None:

@@ -12,7 +12,7 @@ from specgen.design.parts import parts_under
 from specgen.engine.degraded import degraded_time
 from specgen.engine.journeys import in_journeys
 from specgen.engine.model import Model
-from specgen.engine.steady_state import SteadyState, added_downtime
+from specgen.engine.steady_state import added_downtime
 from specgen.engine.task_costs import excluded_downtime
 from specgen.gate.base.successors import LEAST_OF_AN_EVENT, Names, Succession, made_of, stand_ins
 from specgen.gate.outcomes import Finding
@@ -69,11 +69,7 @@ def _downtime_of(model: Model, names: Iterable[str]) -> dict[str, float]:
     """Return the downtime that some components add to each journey, and under "" to the whole."""
     components = map(model.spec.components.__getitem__, sorted(names))
     after = model.what_if({each: Figures(0.0, math.inf, each.figures.mttr) for each in components})
-    return _differences(model.top, after)
-
-
-def _differences(larger: SteadyState, smaller: SteadyState) -> dict[str, float]:
-    more, less = ({"": each, **in_journeys(each)} for each in (larger, smaller))
+    more, less = ({"": each, **in_journeys(each)} for each in (model.top, after))
     return {name: added_downtime(more[name].down, less[name].down) for name in less}
 
 
